@@ -1,0 +1,1 @@
+"""Avoidance Markov metrics and pivotality ranking."""

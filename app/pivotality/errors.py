@@ -1,0 +1,48 @@
+"""The one hierarchy of errors. Each message names the cause and the cure."""
+
+from collections.abc import Mapping
+
+
+class PivotalityError(Exception):
+    """Base of every error that Pivotality raises on purpose.
+
+    `field` (a dotted path such as `avoid.2`) or `line` (of a file, from 1) points at the cause.
+    """
+
+    def __init__(self, message: str, *, field: str | None = None, line: int | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+        self.line = line
+
+
+class InvalidInputError(PivotalityError, ValueError):
+    """The graph, file or query is malformed, or asks for something that has no definition."""
+
+
+class UnknownNodeError(InvalidInputError):
+    """A query names a node that the graph does not have."""
+
+
+class NotFoundError(PivotalityError, LookupError):
+    """Nothing is stored under that ID or name."""
+
+
+class UnsupportedFormatError(PivotalityError):
+    """The data is in a format that is not read."""
+
+
+class LimitExceededError(PivotalityError):
+    """The input or the answer is past a stated limit."""
+
+
+class TooExpensiveError(LimitExceededError):
+    """The predicted memory or work is past a limit. `estimate` holds the figures."""
+
+    def __init__(self, message: str, *, estimate: Mapping[str, float] | None = None) -> None:
+        super().__init__(message)
+        self.estimate = dict(estimate or {})
+
+
+class BusyError(PivotalityError):
+    """There is no room for this work now. The same call may succeed later."""

@@ -1,0 +1,1 @@
+"""The immutable graph, its ID, reachability and example generators."""

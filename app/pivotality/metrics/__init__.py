@@ -1,0 +1,1 @@
+"""One quantity a file, on top of the factor cache. Nothing here knows HTTP or SQL."""
