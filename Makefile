@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: serve test lint format openapi constraints
+
+# Start the service. Flags go in ARGS, as in: make serve ARGS="--port 9000"
+serve: $(INSTALLED)
+	$(BIN)/pivotality serve $(ARGS)
+
+test: $(INSTALLED)
+	$(BIN)/pytest $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: $(INSTALLED)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+openapi: $(INSTALLED)
+	$(BIN)/python -m pivotality.api.spec openapi/openapi.json
+
+# Pin what pyproject.toml now needs, and keep the pins that are there. Run it with the oldest supported Python.
+constraints: $(INSTALLED)
+	$(BIN)/pip list --format=freeze --exclude pivotality --exclude pip --exclude setuptools > constraints.txt
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev]"
+	touch $@
