@@ -46,3 +46,12 @@ class TooExpensiveError(LimitExceededError):
 
 class BusyError(PivotalityError):
     """There is no room for this work now. The same call may succeed later."""
+
+
+class UnavailableError(PivotalityError):
+    """The store does not answer, or cannot write. The same call may succeed later."""
+
+
+def quoted(text: str, width: int = 60) -> str:
+    """A user's text for a message: on one line, printable, and cut short."""
+    return repr(text if len(text) <= width else text[: width - 1] + "…")

@@ -1,10 +1,10 @@
 """The immutable graph."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from pivotality.arrays import Floats, Indices
+from pivotality.graph.texts import Texts
 
 
 class Edges(NamedTuple):
@@ -27,9 +27,9 @@ class Graph:
 
     id: str
     directed: bool
-    node_ids: Sequence[str]
+    node_ids: Texts
     edges: Edges
-    labels: Sequence[str | None] | None = None  # one per node, or None where no node has a label
+    labels: Texts | None = None  # one per node with "" for "none", or None where no node has a label
     positions: Floats | None = None  # (nodes, 2) with NaN for "none", or None where no node has one
 
     @property
@@ -40,5 +40,10 @@ class Graph:
     def edge_count(self) -> int:
         return len(self.edges.source)
 
+    @property
+    def nbytes(self) -> int:
+        parts = (self.node_ids, *self.edges, self.labels, self.positions)
+        return sum(part.nbytes for part in parts if part is not None)
+
     def label(self, node: int) -> str | None:
-        return None if self.labels is None else self.labels[node]
+        return None if self.labels is None else self.labels[node] or None

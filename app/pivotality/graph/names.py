@@ -1,0 +1,79 @@
+"""From the names that users give to nodes."""
+
+from bisect import bisect_left
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from pivotality.arrays import Offsets
+from pivotality.errors import InvalidInputError, UnknownNodeError, quoted
+from pivotality.graph.model import Graph
+
+_COMPARED = 2000  # the most nodes whose names are compared with a misspelt one
+_COMPARED_LENGTH = 60
+_SHOWN = 5
+
+
+def find_node(graph: Graph, name: str, field: str) -> int:
+    """The node with this ID, or else the only node with this label. `field` says where the name was given."""
+    node = _with_id(graph, name)
+    if node is not None:
+        return node
+    labelled = _with_label(graph, name)
+    if len(labelled) == 1:
+        return labelled[0]
+    if labelled:
+        ids = ", ".join(quoted(graph.node_ids[node]) for node in labelled[:_SHOWN])
+        more = ", …" if len(labelled) > _SHOWN else ""
+        message = f"{len(labelled)} nodes have the label {quoted(name)}. Name one by its ID: {ids}{more}."
+        raise InvalidInputError(message, field=field)
+    if near := _near_names(graph, name):
+        cure = f"Did you mean {' or '.join(map(quoted, near))}?"
+    else:
+        cure = f"Give a node's ID or label, such as {quoted(graph.node_ids[0])}."
+    raise UnknownNodeError(f"The graph has no node {quoted(name)}. {cure}", field=field)
+
+
+def search_nodes(graph: Graph, text: str) -> Offsets:
+    """The nodes whose ID or label contains `text` in any letter case: exact matches first, and then by ID."""
+    found = graph.node_ids.containing(text)
+    if graph.labels is not None:
+        found |= graph.labels.containing(text)
+    node = _with_id(graph, text)
+    exact = [node] if node is not None else _with_label(graph, text)
+    found[exact] = False
+    return np.concatenate([np.array(exact, dtype=np.int64), np.flatnonzero(found)])
+
+
+def _with_id(graph: Graph, name: str) -> int | None:
+    node = bisect_left(graph.node_ids, name)
+    return node if node < graph.node_count and graph.node_ids[node] == name else None
+
+
+def _with_label(graph: Graph, name: str) -> list[int]:
+    return graph.labels.equal_to(name).tolist() if name and graph.labels is not None else []
+
+
+def _near_names(graph: Graph, name: str) -> list[str]:
+    nodes = _likely_nodes(graph, name)
+    names = {graph.node_ids[node] for node in nodes} | {graph.label(node) or "" for node in nodes}
+    matcher = SequenceMatcher(b=name[:_COMPARED_LENGTH].casefold())
+    scored = []
+    for candidate in names - {""}:
+        matcher.set_seq1(candidate[:_COMPARED_LENGTH].casefold())
+        if matcher.quick_ratio() >= 0.6 and (score := matcher.ratio()) >= 0.6:
+            scored.append((-score, candidate))
+    return [candidate for _, candidate in sorted(scored)[:3]]
+
+
+def _likely_nodes(graph: Graph, name: str) -> set[int]:
+    """A bounded set of nodes to compare. One slip leaves a half of the name whole, so look for each half."""
+    if graph.node_count <= _COMPARED:
+        return set(range(graph.node_count))
+    share = _COMPARED // 4
+    place = bisect_left(graph.node_ids, name)
+    nodes = set(range(max(place - share // 2, 0), min(place + share // 2, graph.node_count)))
+    name = name[:_COMPARED_LENGTH]
+    for part in (name, name[: len(name) // 2], name[len(name) // 2 :]):
+        nodes.update(search_nodes(graph, part)[:share].tolist())
+    return nodes
