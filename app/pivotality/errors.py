@@ -1,6 +1,7 @@
 """The one hierarchy of errors. Each message names the cause and the cure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 
 
 class PivotalityError(Exception):
@@ -18,6 +19,14 @@ class PivotalityError(Exception):
 
 class InvalidInputError(PivotalityError, ValueError):
     """The graph, file or query is malformed, or asks for something that has no definition."""
+
+
+class InvalidFieldsError(InvalidInputError):
+    """One or more fields are wrong. `causes` has an error for each."""
+
+    def __init__(self, causes: Sequence[InvalidInputError]) -> None:
+        super().__init__(" ".join(cause.message for cause in causes), field=causes[0].field)
+        self.causes = list(causes)
 
 
 class UnknownNodeError(InvalidInputError):
@@ -52,6 +61,17 @@ class UnavailableError(PivotalityError):
     """The store does not answer, or cannot write. The same call may succeed later."""
 
 
+class StorageError(PivotalityError):
+    """What is stored is damaged, or in a format that this version does not read."""
+
+
 def quoted(text: str, width: int = 60) -> str:
     """A user's text for a message: on one line, printable, and cut short."""
     return repr(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def unknown_field(key: object, known: Sequence[str]) -> str:
+    """The message for a field that is not one of `known`."""
+    near = get_close_matches(str(key)[:60], known, n=1)
+    cure = f"Did you mean `{near[0]}`?" if near else f"The fields are {', '.join(known)}." if known else "Leave it out."
+    return f"There is no field {quoted(str(key))}. {cure}"

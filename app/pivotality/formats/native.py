@@ -5,13 +5,12 @@ Items are checked a column at a time. Only a column that fails is searched for t
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pivotality.arrays import Floats
-from pivotality.errors import InvalidInputError, quoted
+from pivotality.errors import InvalidInputError, quoted, unknown_field
 from pivotality.formats.json_text import LongArray, slices
 from pivotality.graph.build import build_graph
 from pivotality.graph.fields import as_name
@@ -92,13 +91,6 @@ def graph_name(data: Mapping[str, Any]) -> str | None:
         message = f"`name` must be text of at most {MAX_NAME_LENGTH} characters, with no control characters."
         raise InvalidInputError(message, field="name")
     return name
-
-
-def unknown_field(key: str, known: tuple[str, ...]) -> str:
-    """The message for a field that is not one of `known`."""
-    near = get_close_matches(str(key)[:60], known, n=1)
-    cure = f"Did you mean `{near[0]}`?" if near else f"The fields are {', '.join(known)}."
-    return f"There is no field {quoted(str(key))}. {cure}"
 
 
 def _is_unwritable(character: str) -> bool:

@@ -1,0 +1,1 @@
+"""HTTP: models, thin routes, and one table from errors to problems."""

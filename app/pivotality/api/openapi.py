@@ -1,0 +1,44 @@
+"""Describing routes that read their own bodies."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel, TypeAdapter
+
+from pivotality.api.problems import Problem
+
+_REFERENCE = "#/components/schemas/{model}"
+
+
+def json_body(model: type[BaseModel], examples: Mapping[str, object]) -> dict[str, Any]:
+    """The `openapi_extra` of a route with this body. Swagger UI fills in the first example."""
+    named = {summary.lower().replace(" ", "-"): {"summary": summary, "value": v} for summary, v in examples.items()}
+    schema = model.model_json_schema(ref_template=_REFERENCE)
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema, "examples": named}}}}
+
+
+def complete_spec(app: FastAPI) -> None:
+    """Have the app's spec hold the schemas of `json_body` and of problems among its components."""
+    generate = app.openapi
+    app.openapi = cache(lambda: _completed(deepcopy(generate())))  # type: ignore[method-assign]
+
+
+def _completed(spec: dict[str, Any]) -> dict[str, Any]:
+    schemas = spec["components"]["schemas"]
+    _register(TypeAdapter(Problem).json_schema(ref_template=_REFERENCE), schemas)
+    for operations in spec["paths"].values():
+        for operation in operations.values():
+            content = operation.get("requestBody", {}).get("content", {}).get("application/json")
+            if content is not None:
+                content["schema"] = _register(content["schema"], schemas)
+    spec["components"]["schemas"] = dict(sorted(schemas.items()))
+    return spec
+
+
+def _register(schema: dict[str, Any], schemas: dict[str, Any]) -> dict[str, str]:
+    schemas.update(schema.get("$defs", {}))
+    schemas[schema["title"]] = {key: value for key, value in schema.items() if key != "$defs"}
+    return {"$ref": _REFERENCE.format(model=schema["title"])}

@@ -1,0 +1,116 @@
+"""The one table from errors to RFC 9457 problems."""
+
+import json
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Annotated, Any, NamedTuple, NotRequired
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import Field
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from typing_extensions import TypedDict
+
+from pivotality import errors
+from pivotality.validation import explain
+
+MEDIA_TYPE = "application/problem+json"
+_RETRY_SECONDS = "2"
+_MAX_FIELD_LENGTH = 200
+
+
+class Cause(TypedDict):
+    """Where the request is wrong."""
+
+    field: NotRequired[Annotated[str, Field(description="The path to the field, such as `graph.edges.3.weight`.")]]
+    line: NotRequired[Annotated[int, Field(description="The line of the body, from 1.")]]
+    message: Annotated[str, Field(description="What is wrong there.")]
+
+
+class Problem(TypedDict):
+    """An error, as RFC 9457 defines it."""
+
+    type: Annotated[str, Field(description="A stable name for this kind of error.")]
+    title: Annotated[str, Field(description="This kind of error, in words.")]
+    status: Annotated[int, Field(description="The HTTP status.")]
+    detail: Annotated[str, Field(description="The cause and the cure.")]
+    errors: Annotated[list[Cause], Field(description="The fields or lines to mend, where there are any.")]
+    estimate: NotRequired[Annotated[dict[str, float], Field(description="What work that is too expensive would need.")]]
+
+
+class Kind(NamedTuple):
+    status: int
+    name: str
+    title: str
+
+
+KINDS: dict[type[Exception], Kind] = {
+    errors.NotFoundError: Kind(404, "not-found", "Not found"),
+    errors.LimitExceededError: Kind(413, "limit-exceeded", "Limit exceeded"),
+    errors.TooExpensiveError: Kind(413, "too-expensive", "Too expensive"),
+    errors.UnsupportedFormatError: Kind(415, "unsupported-format", "Unsupported format"),
+    errors.InvalidInputError: Kind(422, "invalid-input", "Invalid input"),
+    errors.UnknownNodeError: Kind(422, "unknown-node", "Unknown node"),
+    errors.StorageError: Kind(500, "unreadable-storage", "Unreadable storage"),
+    errors.BusyError: Kind(503, "busy", "Busy"),
+    errors.UnavailableError: Kind(503, "unavailable", "Unavailable"),
+    Exception: Kind(500, "internal-error", "Internal error"),
+}
+_MEANINGS = {
+    404: "No graph is stored under this ID.",
+    413: "The request is past a limit.",
+    415: "The body is in a format that is not read.",
+    422: "The input is wrong. `errors` points at the cause.",
+    503: "Not ready, or busy. Try again after `Retry-After` seconds.",
+}
+
+
+def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that can fail with these statuses."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
+
+
+def answer_errors_with_problems(app: FastAPI) -> None:
+    for error_type in (errors.PivotalityError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+        app.add_exception_handler(error_type, _handle)
+
+
+async def _handle(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        phrase = HTTPStatus(error.status_code).phrase
+        kind = Kind(error.status_code, phrase.lower().replace(" ", "-"), phrase.capitalize())
+        detail = f"There is no route {request.method} {errors.quoted(request.scope['path'])}. /docs lists the routes."
+        return _response(kind, detail if kind.status in (404, 405) else error.detail, headers=error.headers)
+    if isinstance(error, RequestValidationError):
+        error = explain(error.errors(), dict(request.query_params), fields=())
+    elif isinstance(error, ClientDisconnect):
+        error = errors.InvalidInputError("The connection closed before the body was complete.")
+    kind = next(KINDS[base] for base in type(error).__mro__ if base in KINDS)
+    if not isinstance(error, errors.PivotalityError):
+        return _response(kind, "The service failed, and its log says why. Please report this as a bug.")
+    causes = error.causes if isinstance(error, errors.InvalidFieldsError) else [error]
+    members: dict[str, Any] = {"errors": [_cause(cause) for cause in causes if cause.field or cause.line]}
+    if isinstance(error, errors.TooExpensiveError):
+        members["estimate"] = error.estimate
+    return _response(kind, error.message, members, {"Retry-After": _RETRY_SECONDS} if kind.status == 503 else None)
+
+
+def _cause(error: errors.PivotalityError) -> Cause:
+    cause = Cause(message=error.message)
+    if error.field:
+        cause["field"] = error.field[:_MAX_FIELD_LENGTH]
+    if error.line:
+        cause["line"] = error.line
+    return cause
+
+
+def _response(
+    kind: Kind, detail: str, members: Mapping[str, Any] | None = None, headers: Mapping[str, str] | None = None
+) -> Response:
+    problem = Problem(
+        type=f"urn:pivotality:problem:{kind.name}", title=kind.title, status=kind.status, detail=detail, errors=[]
+    )
+    body = json.dumps({**problem, **(members or {})}, ensure_ascii=False).encode(errors="replace")  # lone surrogates
+    return Response(body, kind.status, headers, MEDIA_TYPE)

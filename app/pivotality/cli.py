@@ -1,0 +1,40 @@
+"""The `pivotality` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from pivotality.errors import PivotalityError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def main() -> None:
+    """Rank the nodes of a network by how much they matter on the way from a source to a target."""
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+) -> None:
+    """Start the HTTP service, with Swagger UI at /docs.
+
+    Settings come from PIVOTALITY_* variables, such as PIVOTALITY_DATA_DIR.
+    """
+    from pivotality.api.server import run_server
+
+    with _one_line_errors():
+        run_server(host, port)
+
+
+@contextmanager
+def _one_line_errors() -> Iterator[None]:
+    try:
+        yield
+    except PivotalityError as error:
+        typer.echo(f"Error: {' '.join(error.message.splitlines())}", err=True)
+        raise typer.Exit(1) from None

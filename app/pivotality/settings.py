@@ -1,0 +1,18 @@
+"""The service's settings. Each comes from the variable `PIVOTALITY_` plus its name in capitals."""
+
+from pathlib import Path
+
+from platformdirs import user_data_path
+from pydantic import ByteSize, Field, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    """docs/running.md describes each setting."""
+
+    model_config = SettingsConfigDict(env_prefix="PIVOTALITY_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Field(default_factory=lambda: user_data_path("pivotality", appauthor=False))
+    database_url: SecretStr | None = None  # it may hold a password
+    cache_bytes: ByteSize = ByteSize(2 * 2**30)
+    max_body_bytes: ByteSize = Field(ByteSize(512 * 2**20), gt=0)

@@ -1,0 +1,1 @@
+"""SQL tables and migrations. Works on SQLite and PostgreSQL."""

@@ -1,0 +1,73 @@
+"""From pydantic's errors, which come one per branch of a union, to one clear error per field."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from pivotality.errors import InvalidFieldsError, InvalidInputError, unknown_field
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_MAX_CAUSES = 10
+_MAX_KEY_LENGTH = 60
+_SHOULD = "Input should be "
+_PLAIN_WORDS = {
+    "dict_type": "an object",
+    "model_type": "an object",
+    "list_type": "a list",
+    "tuple_type": "a list",
+    "float_type": "a finite number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+    "string_unicode": "Unicode text, with no lone surrogate",
+}
+
+
+def validated(model: type[Model], data: object) -> Model:
+    """Check `data` against the model, and raise InvalidInputError where it does not fit."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise explain(error.errors(include_url=False), data, list(model.model_fields)) from None
+
+
+def explain(errors: Iterable[Mapping[str, Any]], data: object, fields: Sequence[str]) -> InvalidFieldsError:
+    """Of a union's errors, those that point deepest are from the branch that the user meant."""
+    by_path: dict[tuple[str, ...], list[Mapping[str, Any]]] = {}
+    for error in errors:
+        by_path.setdefault(_path(error, data), []).append(error)
+    parents = {path[:length] for path in by_path for length in range(1, len(path))}
+    deepest = [path for path in by_path if path not in parents][:_MAX_CAUSES]
+    return InvalidFieldsError([_cause(path, by_path[path], fields if len(path) == 1 else ()) for path in deepest])
+
+
+def _path(error: Mapping[str, Any], data: Any) -> tuple[str, ...]:
+    """The steps of the error's location that lead through the data. The others name branches of unions."""
+    steps = []
+    for step in error["loc"]:
+        in_list = isinstance(data, list | tuple) and isinstance(step, int) and step < len(data)
+        if in_list or (isinstance(data, Mapping) and step in data):
+            steps.append(step)
+            data = data[step]
+    if error["type"] == "missing":
+        steps.append(error["loc"][-1])
+    return tuple(str(step)[:_MAX_KEY_LENGTH] for step in steps)
+
+
+def _cause(path: tuple[str, ...], errors: list[Mapping[str, Any]], siblings: Sequence[str]) -> InvalidInputError:
+    field = ".".join(path)
+    subject = f"`{field}`" if field else "The request"
+    errors = [error for error in errors if not error["type"].endswith("_type")] or errors
+    kind, text = errors[0]["type"], errors[0]["msg"]
+    if kind == "missing":
+        message = f"{subject} is required."
+    elif kind == "extra_forbidden":
+        message = unknown_field(path[-1] if path else "", siblings)
+    elif kind in _PLAIN_WORDS or text.startswith(_SHOULD):
+        wanted = (_PLAIN_WORDS.get(error["type"], error["msg"].removeprefix(_SHOULD)) for error in errors)
+        message = f"{subject} must be {', or '.join(dict.fromkeys(wanted))}."
+    else:
+        message = f"{subject}: {text.removeprefix('Value error, ').rstrip('.')}."
+    return InvalidInputError(message, field=field or None)
