@@ -1,5 +1,6 @@
 """The `pivotality` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -25,10 +26,22 @@ def serve(
 
     Settings come from PIVOTALITY_* variables, such as PIVOTALITY_DATA_DIR.
     """
-    from pivotality.api.server import run_server
+    with _quick_imports():
+        from pivotality.api.server import run_server
 
     with _one_line_errors():
         run_server(host, port)
+
+
+@contextmanager
+def _quick_imports() -> Iterator[None]:
+    """Imports make many objects and almost no garbage, so collecting during or after them only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

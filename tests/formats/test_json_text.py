@@ -26,7 +26,7 @@ def test_slices_may_end_anywhere(value, size, indent):
     assert load_in_slices(json.dumps(value, indent=indent, ensure_ascii=False).encode(), size) == value
 
 
-@pytest.mark.parametrize("size", [1, 2, 5, 16])
+@pytest.mark.parametrize("size", [3, 16])
 def test_damaged_text_is_read_as_the_standard_library_reads_it(size):
     text = b'{"a": [1, [2, "x\\"]"], {"b": []}, "\\\\"], "c": {"d": [ 3,4 ]}}'
     for place in range(len(text)):

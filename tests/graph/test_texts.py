@@ -10,7 +10,11 @@ from pivotality.graph.texts import Texts
 
 # Few letters and shared beginnings make ties that last for several rounds of the sort.
 WORDS = st.lists(
-    st.builds(str.__add__, st.sampled_from(["", "seven77", "a long beginning"]), st.text("aA\0é😀\uffff", max_size=9))
+    st.builds(
+        str.__add__,
+        st.sampled_from(["", "seven77", "a beginning that is longer than thirty-two bytes"]),
+        st.text("aA\0é😀\uffff", max_size=9),
+    )
 )
 
 
@@ -46,3 +50,8 @@ def test_it_indexes_like_a_list():
     assert (column[-1], column[np.int32(0)], column[1:], len(column)) == ("ça", "a", ["", "ça"], 3)
     with pytest.raises(IndexError):
         column[3]
+
+
+def test_naturals_become_their_decimal_text():
+    numbers = [10**power + step for power in range(19) for step in (-1, 0, 1)] + [2**63 - 1]
+    assert list(Texts.of_naturals(np.array(numbers))) == list(map(str, numbers))

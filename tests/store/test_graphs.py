@@ -12,7 +12,7 @@ from pivotality.formats.native import graph_from_json
 from pivotality.store import graphs
 from pivotality.store.database import Database
 from pivotality.store.graphs import GraphStore
-from pivotality.store.tables import graph_parts, metadata
+from pivotality.store.tables import REVISION, graph_parts, metadata
 
 GRAPH = graph_from_json({"edges": [[node, node + 1, node + 0.5] for node in range(100)]})
 
@@ -36,7 +36,9 @@ def part_count(database):
 
 def test_migrations_build_the_tables(database):
     with database.transaction() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        context = MigrationContext.configure(connection)
+        assert compare_metadata(context, metadata) == []
+        assert context.get_current_revision() == REVISION
 
 
 def test_commits_wait_for_the_disk(database):

@@ -171,6 +171,10 @@ def _ids(part: _Slice, key: str, values: list[Any]) -> Texts:
 
 def _texts(part: _Slice, key: str, values: list[Any]) -> Texts:
     kinds = set(map(type, values))
+    if kinds == {int}:
+        with suppress(OverflowError):
+            if (numbers := np.array(values, dtype=np.int64)).min() >= 0:
+                return Texts.of_naturals(numbers)
     if kinds <= {str, int}:
         with suppress(ValueError):  # a lone surrogate, or a very long integer
             return Texts.of(list(map(str, values)) if int in kinds else values)

@@ -13,6 +13,8 @@ from pivotality.arrays import Indices, Mask, Offsets
 SLICE = 16_384  # strings per call that holds the GIL
 _KEY_BYTES = 7  # a sort key is seven bytes of text, then one that says how many are left
 _KEY_MASKS = np.array([2**64 - 2 ** (64 - 8 * min(left, _KEY_BYTES)) for left in range(9)], dtype=np.uint64)
+_POWERS_OF_TEN = 10 ** np.arange(1, 19, dtype=np.int64)
+_SHORT_BYTES = 32  # below this mean length, an index for each byte costs less than an object for each string
 
 
 class Texts(Sequence[str]):
@@ -33,6 +35,17 @@ class Texts(Sequence[str]):
         text = "".join(strings)
         lengths = map(len, strings if text.isascii() else map(str.encode, strings))
         return cls(text.encode(), np.fromiter(lengths, np.int64, len(strings)))
+
+    @classmethod
+    def of_naturals(cls, numbers: Offsets) -> Self:
+        """The decimal text of integers that are 0 or more, without a Python string for each."""
+        lengths = 1 + np.searchsorted(_POWERS_OF_TEN, numbers, side="right")
+        width = int(lengths.max(initial=1))
+        digits = np.empty((len(numbers), width), dtype=np.uint8)
+        for column in reversed(range(width)):
+            tens = numbers // 10
+            digits[:, column], numbers = numbers - 10 * tens + ord("0"), tens
+        return cls(digits[np.arange(width, 0, -1) <= lengths[:, None]].tobytes(), lengths)
 
     @classmethod
     def joined(cls, columns: Iterable["Texts"]) -> Self:
@@ -72,7 +85,7 @@ class Texts(Sequence[str]):
         """The strings at these indices, in this order."""
         starts, ends = self.offsets[indices], self.offsets[indices + 1]
         parts = [
-            b"".join(self._pieces(starts[first : first + SLICE], ends[first : first + SLICE]))
+            self._gather(starts[first : first + SLICE], ends[first : first + SLICE])
             for first in range(0, len(indices), SLICE)
         ]
         return Texts(b"".join(parts), ends - starts)
@@ -140,6 +153,14 @@ class Texts(Sequence[str]):
     @cached_property
     def _order(self) -> Indices:
         return self.sort()[0].astype(np.int32)
+
+    def _gather(self, starts: Offsets, ends: Offsets) -> bytes:
+        lengths = ends - starts
+        totals = np.cumsum(lengths)
+        if totals[-1] > _SHORT_BYTES * len(lengths):
+            return b"".join(self._pieces(starts, ends))
+        places = np.arange(totals[-1]) + np.repeat(ends - totals, lengths)
+        return np.frombuffer(self.data, dtype=np.uint8).take(places).tobytes()
 
     def _pieces(self, starts: Offsets, ends: Offsets) -> list[bytes]:
         data = self.data

@@ -7,12 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
 
 from pivotality.errors import UnavailableError
 from pivotality.settings import Settings
+from pivotality.store.tables import REVISION
 
 logger = logging.getLogger("pivotality")
 
@@ -42,8 +40,6 @@ class Database:
         except sa.exc.DBAPIError as error:
             message = f"The database {self} cannot be opened: {error.orig}. Check PIVOTALITY_DATA_DIR or _DATABASE_URL."
             raise UnavailableError(message) from error
-        except CommandError as error:
-            raise UnavailableError(f"The database {self} is from a later Pivotality. Upgrade this one.") from error
 
     def __str__(self) -> str:
         url = self._engine.url
@@ -61,22 +57,35 @@ class Database:
 
     def ping(self) -> None:
         with self.transaction() as connection:
-            connection.exec_driver_sql("SELECT version_num FROM alembic_version").all()
+            _revision(connection)
 
     def close(self) -> None:
         self._engine.dispose()
 
     def _migrate(self) -> None:
-        config = Config()
-        config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+        with self._engine.connect() as connection:
+            if sa.inspect(connection).has_table("alembic_version") and _revision(connection) == REVISION:
+                return
+        # Alembic is slow to import, and most starts have nothing to migrate.
+        from alembic import command, config, util
+
+        options = config.Config()
+        options.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
         with self._engine.begin() as connection:
             # Processes that start together take turns, and a crash leaves no half of a migration.
             if connection.dialect.name == "sqlite":
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             elif connection.dialect.name == "postgresql":
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            options.attributes["connection"] = connection
+            try:
+                command.upgrade(options, "head")
+            except util.CommandError as error:
+                raise UnavailableError(f"The database {self} is from a later Pivotality. Upgrade this one.") from error
+
+
+def _revision(connection: sa.Connection) -> object:
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
 def _create_engine(settings: Settings) -> sa.Engine:

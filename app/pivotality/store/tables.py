@@ -2,6 +2,8 @@
 
 import sqlalchemy as sa
 
+REVISION = "0001"  # the newest migration
+
 metadata = sa.MetaData()
 
 graphs = sa.Table(
