@@ -1,0 +1,124 @@
+"""What walks can and must touch. Roles come from here, never from a threshold on a float."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Indices, Mask
+from pivotality.linalg.compiler import kernel
+from pivotality.linalg.pattern import Pattern
+
+_NOWHERE = -1
+
+
+class Reach(NamedTuple):
+    """For walks that end at the first stopping node."""
+
+    reached: Mask  # per node: some walk from a source gets here
+    hopeful: Mask  # per node: some walk from here ends at a target, or it is one
+    essential_nodes: Indices  # every successful walk passes these
+    essential_arcs: Indices
+
+
+def can_reach(pattern: Pattern, goals: Indices, stopped: Mask) -> Mask:
+    """Per node: whether it is a goal, or has a walk to one that passes no stopped node."""
+    return _toward(pattern, goals, stopped) > _NOWHERE
+
+
+def explore(pattern: Pattern, sources: Indices, targets: Indices, stopped: Mask) -> Reach:
+    toward = _toward(pattern, targets, stopped)
+    hopeful = toward != _NOWHERE
+    place = np.full(pattern.size, _NOWHERE, np.int32)
+    path, queue = np.empty((2, pattern.size + 1), np.int32)
+    length = 0
+    if len(starts := sources[hopeful[sources]]):
+        length = _follow(toward, int(starts[0]), path, place)
+        place[targets] = length
+    reached = np.zeros(pattern.size, np.bool_)
+    must_pass, must_cross = np.zeros(length, np.bool_), np.full(length, _NOWHERE, np.int32)
+    _sweep(pattern, sources, stopped, (path, place, queue), reached, must_pass, must_cross)
+    return Reach(reached, hopeful, path[:length][must_pass], must_cross[must_cross != _NOWHERE])
+
+
+def _toward(pattern: Pattern, goals: Indices, stopped: Mask) -> Indices:
+    """Per node: the next node on a shortest way to a goal. A goal points at itself."""
+    toward = np.full(pattern.size, _NOWHERE, np.int32)
+    queue = np.empty(pattern.size, np.int32)
+    toward[goals] = queue[: len(goals)] = goals
+    _search_backward(pattern, stopped, toward, queue, len(goals))
+    return toward
+
+
+@kernel
+def _search_backward(pattern: Pattern, stopped: Mask, toward: Indices, queue: Indices, end: int) -> None:
+    done = 0
+    while done < end:
+        node = queue[done]
+        done += 1
+        for slot in range(pattern.in_start[node], pattern.in_start[node + 1]):
+            tail = pattern.in_tail[slot]
+            if toward[tail] == _NOWHERE and not stopped[tail]:
+                toward[tail] = node
+                queue[end] = tail
+                end += 1
+
+
+@kernel
+def _follow(toward: Indices, node: int, path: Indices, place: Indices) -> int:
+    length = 0
+    while toward[node] != node:
+        path[length], place[node] = node, length
+        node = toward[node]
+        length += 1
+    path[length] = node
+    return length
+
+
+@kernel
+def _sweep(
+    pattern: Pattern,
+    sources: Indices,
+    stopped: Mask,
+    work: tuple[Indices, Indices, Indices],
+    reached: Mask,
+    must_pass: Mask,
+    must_cross: Indices,
+) -> None:
+    """Search forward, but enter one successful path only a node at a time. Whatever is essential lies on that path.
+
+    Its i-th node is essential if nothing found before entering it lies further along. Its i-th arc is essential if,
+    after entering the node too, nothing but that arc leads further.
+    """
+    path, place, queue = work
+    length = len(must_pass)
+    furthest = _NOWHERE
+    end = 0
+    for index in range(len(sources)):
+        node = sources[index]
+        reached[node] = True
+        furthest = max(furthest, place[node])
+        if place[node] == _NOWHERE and not stopped[node]:
+            queue[end] = node
+            end += 1
+    for step in range(-1, length):
+        entered = following = own_arc = _NOWHERE
+        if step >= 0:
+            must_pass[step] = furthest <= step
+            entered, following = path[step], path[step + 1]
+            queue[end] = entered
+            end += 1
+        while end:
+            end -= 1
+            node = queue[end]
+            for arc in range(pattern.start[node], pattern.start[node + 1]):
+                head = pattern.head[arc]
+                if node == entered and head == following:
+                    own_arc = arc
+                elif place[head] != _NOWHERE:
+                    furthest = max(furthest, place[head])
+                elif not reached[head] and not stopped[head]:
+                    queue[end] = head
+                    end += 1
+                reached[head] = True
+        if step >= 0 and furthest <= step:
+            must_cross[step] = own_arc

@@ -1,0 +1,127 @@
+"""Multifrontal factorisation of M = D − A, where D = diag(slack + row sums of A), leaves to root."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Mask
+from pivotality.linalg.analysis import WIDEST_PANEL
+from pivotality.linalg.blas import Block, corner, sharing_threads
+from pivotality.linalg.compiler import inner, kernel, wide
+from pivotality.linalg.eliminate import eliminate_panel, eliminate_pivot, panel_blocks
+from pivotality.linalg.pointers import Pointer, at
+from pivotality.linalg.structure import Structure
+
+
+class Matrix(NamedTuple):
+    """All non-negative. M is invertible when every node can reach one with slack."""
+
+    weight: Floats  # per arc: A
+    slope: Floats  # per arc: C, the derivative of A; empty where no derivative is wanted
+    slack: Floats  # per node: its weight out of the system
+
+
+class Factor(NamedTuple):
+    """What a solve needs."""
+
+    structure: Structure
+    values: Floats  # the panels
+    crossing_weight: Floats  # per arc between components
+
+
+class Planes(NamedTuple):
+    """Values and their derivatives. `slope` is empty where no derivative is carried."""
+
+    value: Floats
+    slope: Floats
+
+
+def factor(structure: Structure, matrix: Matrix) -> Factor:
+    return factor_dual(structure, matrix._replace(slope=np.empty(0)), dual=False)[0]
+
+
+def factor_dual(structure: Structure, matrix: Matrix, *, dual: bool = True) -> tuple[Factor, Planes, Planes]:
+    """The factor, its panels with their derivatives, and the workspace, which an inversion can use again."""
+    crossings, length = structure.crossings, structure.panels.values[-1]
+    crossing_weight = matrix.weight[crossings.arc]
+    # Seen from inside a component, an arc that leaves it is slack.
+    slack = matrix.slack + np.bincount(crossings.tail, crossing_weight, len(matrix.slack))
+    panels = Planes(np.empty(length), np.empty(length * dual))
+    work = Planes(np.empty(structure.workspace), np.empty(structure.workspace * dual))
+    scratch = np.empty(WIDEST_PANEL**2 + len(slack))
+    opened = np.zeros(len(structure.fronts.parent), np.bool_)
+    with sharing_threads():
+        _factor(structure, matrix._replace(slack=slack), panels, work, scratch, opened, dual)
+    return Factor(structure, panels.value, crossing_weight), panels, work
+
+
+@inner
+def front_block(structure: Structure, work: Planes, front: int) -> Block:
+    fronts = structure.fronts
+    size = fronts.rows[front + 1] - fronts.rows[front]
+    return Block(at(work.value, fronts.memory[front]), at(work.slope, fronts.memory[front]), size, size < 0)
+
+
+@kernel
+def _factor(
+    structure: Structure, matrix: Matrix, out: Planes, work: Planes, scratch: Floats, opened: Mask, dual: bool
+) -> None:
+    fronts, panels, entries, symmetric = structure.fronts, structure.panels, structure.entries, structure.symmetric
+    slack = at(scratch, WIDEST_PANEL**2)
+    for front in range(len(fronts.parent)):
+        block = front_block(structure, work, front)
+        size, rows = block.stride, at(structure.rows, fronts.rows[front])
+        if not opened[front]:
+            _clear(block, dual)
+        # Between fronts, slack travels on the diagonal of the value plane, which has no other use.
+        for i in range(size):
+            slack[i] = block.value[i * (size + 1)]
+        for i in range(fronts.pivots[front]):
+            slack[i] += matrix.slack[rows[i]]
+        for entry in range(entries.start[front], entries.start[front + 1]):
+            i, j = entries.pivot[entry], entries.other[entry]
+            for side in range(1 if symmetric or i == j else 2):
+                arc, place = (entries.inward[entry], j * size + i) if side else (entries.outward[entry], i * size + j)
+                if arc >= 0:
+                    block.value[place] += matrix.weight[arc]
+                    if dual:
+                        block.slope[place] += matrix.slope[arc]
+
+        done = wide(0)
+        for panel in range(fronts.panels[front], fronts.panels[front + 1]):
+            pivots, border, start = wide(panels.pivots[panel]), wide(panels.border[panel]), panels.values[panel]
+            stored = panel_blocks(at(out.value, start), at(out.slope, start), pivots, border, symmetric)
+            if pivots == 1:
+                eliminate_pivot(corner(block, done, done), at(slack, done), stored, border, symmetric, dual)
+            else:
+                eliminate_panel(corner(block, done, done), at(slack, done), stored, at(scratch, 0), symmetric, dual)
+            done += pivots
+
+        parent = wide(fronts.parent[front])
+        if parent >= 0:
+            above = front_block(structure, work, parent)
+            if not opened[parent]:
+                opened[parent] = True
+                _clear(above, dual)
+            for i in range(done, size):
+                block.value[i * (size + 1)] = slack[i]
+            rows_above = at(structure.rows_above, fronts.rows[front] + done)
+            _add_to_parent(corner(block, done, done), above, rows_above, size - done, symmetric, dual)
+
+
+@inner
+def _clear(block: Block, dual: bool) -> None:
+    for plane in range(1 + dual):
+        entries = block.slope if plane else block.value
+        for i in range(block.stride * block.stride):
+            entries[i] = 0.0
+
+
+@inner
+def _add_to_parent(block: Block, above: Block, rows_above: Pointer, border: int, symmetric: bool, dual: bool) -> None:
+    for plane in range(1 + dual):
+        for i in range(border):
+            row = at(block.slope if plane else block.value, i * block.stride)
+            row_above = at(above.slope if plane else above.value, rows_above[i] * above.stride)
+            for j in range(i if symmetric else 0, border):
+                row_above[rows_above[j]] += row[j]

@@ -1,0 +1,84 @@
+"""The pattern of a sparse square matrix, by rows and by columns. An entry (tail, head) is called an arc."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices
+from pivotality.linalg.compiler import kernel, wide
+
+
+class Pattern(NamedTuple):
+    """Arcs are distinct and sorted by (tail, head)."""
+
+    start: Indices  # n + 1: row i has the arcs start[i]:start[i + 1]
+    tail: Indices  # per arc
+    head: Indices  # per arc
+    in_start: Indices  # n + 1: column j has the tails in_tail[in_start[j]:in_start[j + 1]]
+    in_tail: Indices
+    mirror: Indices  # per arc: the arc from its head to its tail, or -1
+
+    @property
+    def size(self) -> int:
+        return len(self.start) - 1
+
+
+def make_pattern(size: int, tail: Indices, head: Indices) -> Pattern:
+    start = starts_of(np.bincount(tail, minlength=size))
+    in_start, in_arc = group_by(head, size)
+    pattern = Pattern(start, tail, head, in_start, tail[in_arc], np.full(len(tail), -1, np.int32))
+    _match_mirrors(pattern, in_arc)
+    return pattern
+
+
+def starts_of(counts: np.ndarray) -> Indices:
+    """Where each of a run of groups starts, and then the total."""
+    start = np.zeros(len(counts) + 1, np.int32)
+    np.cumsum(counts, out=start[1:])
+    return start
+
+
+def group_by(keys: Indices, key_count: int) -> tuple[Indices, Indices]:
+    """A stable counting sort: the items with key k are order[start[k]:start[k + 1]]."""
+    start = np.zeros(key_count + 2, np.int32)
+    order = np.empty(len(keys), np.int32)
+    _group_by(keys, start, order)
+    return start[:-1], order
+
+
+def product(pattern: Pattern, entries: Floats, vector: Floats) -> Floats:
+    """The matrix with these entries, times a vector."""
+    out = np.empty(pattern.size)
+    _product(pattern, entries, np.ascontiguousarray(vector), out)
+    return out
+
+
+@kernel
+def _group_by(keys: Indices, start: Indices, order: Indices) -> None:
+    for item in range(len(keys)):
+        start[keys[item] + 2] += 1
+    for key in range(2, len(start)):
+        start[key] += start[key - 1]
+    for item in range(len(keys)):
+        order[start[keys[item] + 1]] = item
+        start[keys[item] + 1] += 1
+
+
+@kernel
+def _match_mirrors(pattern: Pattern, in_arc: Indices) -> None:
+    for node in range(len(pattern.start) - 1):
+        slot, end = wide(pattern.in_start[node]), pattern.in_start[node + 1]
+        for arc in range(pattern.start[node], pattern.start[node + 1]):
+            while slot < end and pattern.in_tail[slot] < pattern.head[arc]:
+                slot += 1
+            if slot < end and pattern.in_tail[slot] == pattern.head[arc]:
+                pattern.mirror[arc] = in_arc[slot]
+
+
+@kernel
+def _product(pattern: Pattern, entries: Floats, vector: Floats, out: Floats) -> None:
+    for node in range(len(out)):
+        total = 0.0
+        for arc in range(pattern.start[node], pattern.start[node + 1]):
+            total += entries[arc] * vector[pattern.head[arc]]
+        out[node] = total

@@ -1,0 +1,38 @@
+"""Raw pointers for the numeric kernels: a submatrix is a pointer and a row stride, as in BLAS.
+
+Unlike arrays, pointers have no check for negative indices, which would keep inner loops from vectorising.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+Pointer = Any  # exists in compiled code only
+pointer_to: Any = types.CPointer
+
+
+def _at(_typing: Any, base: Any, _offset: Any, /) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        is_array = isinstance(base, types.Array)
+        data = context.make_array(base)(context, builder, arguments[0]).data if is_array else arguments[0]
+        return builder.gep(data, [arguments[1]])
+
+    return pointer_to(base.dtype)(base, types.intp), emit
+
+
+def _by_reference(_typing: Any, value: Any, /) -> Any:
+    stored = types.int32 if isinstance(value, types.Integer) else types.float64
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])  # type: ignore[no-untyped-call]
+
+    return pointer_to(stored)(stored), emit
+
+
+# at(base, offset) points `offset` elements into a contiguous array, or past another pointer.
+at = cast(Callable[[Any, Any], Pointer], intrinsic(_at))
+# by_reference(value) points at a copy on the stack, as Fortran takes its arguments.
+by_reference = cast(Callable[[Any], Pointer], intrinsic(_by_reference))

@@ -1,0 +1,103 @@
+"""Arrays that carry a bound on their own error, and dual numbers made of them.
+
+A formula written with these tells, entry by entry, whether its result keeps the accuracy promise. The rounding of
+the operations themselves is not added: it is smaller than the relative error that every solved input starts with.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices
+from pivotality.linalg.pattern import Pattern, product
+
+UNDERFLOW = 2e-320  # a bound on what a few thousand operations lose below the smallest float
+
+
+@dataclass(slots=True)
+class Bounded:
+    value: Floats
+    error: Floats  # absolute
+
+    @classmethod
+    def exact(cls, value: Any) -> "Bounded":
+        value = np.asarray(value, np.float64)
+        return cls(value, np.zeros(value.shape))
+
+    def __getitem__(self, index: Any) -> "Bounded":
+        return Bounded(self.value[index], self.error[index])
+
+    def __setitem__(self, index: Any, other: "Bounded") -> None:
+        self.value[index], self.error[index] = other.value, other.error
+
+    def __add__(self, other: "Bounded") -> "Bounded":
+        return Bounded(self.value + other.value, self.error + other.error)
+
+    def __sub__(self, other: "Bounded") -> "Bounded":
+        return Bounded(self.value - other.value, self.error + other.error)
+
+    def __mul__(self, other: "Bounded") -> "Bounded":
+        error = np.abs(self.value) * other.error + (np.abs(other.value) + other.error) * self.error
+        return Bounded(self.value * other.value, error + UNDERFLOW)
+
+    def __truediv__(self, other: "Bounded") -> "Bounded":
+        """Every divisor here is positive. One that its error could make 0, or that overflowed, bounds nothing."""
+        value = self.value / other.value
+        error = (self.error + np.abs(value) * other.error) / np.maximum(other.value - other.error, 0.0)
+        return Bounded(value, error + UNDERFLOW)
+
+    def scaled(self, factor: Floats | float) -> "Bounded":
+        """Times a non-negative weight, which may itself have underflowed when it was scaled."""
+        value = self.value * factor
+        return Bounded(value, self.error * factor + _underflow(self.value))
+
+    def total(self) -> "Bounded":
+        return Bounded(self.value.sum(), self.error.sum())
+
+    def totals(self, groups: Indices, count: int) -> "Bounded":
+        return Bounded(*(np.bincount(groups, part, count).astype(np.float64) for part in (self.value, self.error)))
+
+    def after_step(self, pattern: Pattern, entries: Floats) -> "Bounded":
+        """The matrix with these non-negative entries, times this vector."""
+        error = product(pattern, entries, self.error) + _underflow(self.value)
+        return Bounded(product(pattern, entries, self.value), error)
+
+
+def _underflow(values: Floats) -> float:
+    return UNDERFLOW * float(np.fmax.reduce(values, axis=None, initial=1.0, where=values < np.inf))
+
+
+@dataclass(slots=True)
+class Dual:
+    """A sum over walks x(θ), and its derivative x' at θ = 0."""
+
+    value: Bounded
+    slope: Bounded
+
+    @classmethod
+    def constant(cls, value: Any) -> "Dual":
+        return cls(Bounded.exact(value), Bounded.exact(np.zeros(np.shape(value))))
+
+    @property
+    def mean(self) -> Bounded:
+        """The mean time or cost of the walks in the sum."""
+        return self.slope / self.value
+
+    def __getitem__(self, index: Any) -> "Dual":
+        return Dual(self.value[index], self.slope[index])
+
+    def __setitem__(self, index: Any, other: "Dual") -> None:
+        self.value[index], self.slope[index] = other.value, other.slope
+
+    def __add__(self, other: "Dual") -> "Dual":
+        return Dual(self.value + other.value, self.slope + other.slope)
+
+    def __sub__(self, other: "Dual") -> "Dual":
+        return Dual(self.value - other.value, self.slope - other.slope)
+
+    def __mul__(self, other: "Dual") -> "Dual":
+        return Dual(self.value * other.value, self.slope * other.value + self.value * other.slope)
+
+    def total(self) -> "Dual":
+        return Dual(self.value.total(), self.slope.total())

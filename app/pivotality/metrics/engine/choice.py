@@ -1,0 +1,31 @@
+"""Which path answers. It depends on the graph and the query alone, never on what the cache happens to hold."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from pivotality.metrics.engine.direct import Direct
+from pivotality.metrics.engine.factors import Factors
+from pivotality.metrics.engine.green import Green, Problem
+from pivotality.metrics.engine.update import MOST_UPDATED, InexactError, Update, updated_nodes
+from pivotality.metrics.trace import current_trace, phase
+
+Result = TypeVar("Result")
+
+
+def solved(factors: Factors, problem: Problem, read: Callable[[Green], Result]) -> Result:
+    """`read` of the update; or, if it accepts a number that may miss the promise, `read` of a factor of its own."""
+    trace = current_trace()
+    # Overflow and 0/0 are expected here: they become infinite error bounds, which `accept` turns away.
+    with np.errstate(all="ignore"), phase("score"):
+        if factors.engine.low_rank and len(updated_nodes(factors.chain, problem.stops)) <= MOST_UPDATED:
+            try:
+                result = read(Update(factors, problem))
+            except InexactError:
+                trace.fell_back = True
+            else:
+                trace.path = trace.path or "update"
+                return result
+        trace.path = "direct"
+        return read(Direct(factors, problem))

@@ -1,0 +1,39 @@
+"""What a factorisation will cost, known from the analysis before any of it is spent."""
+
+from typing import NamedTuple
+
+from pivotality.errors import TooExpensiveError
+from pivotality.linalg.analysis import Analysis
+from pivotality.metrics.engine.budget import Engine
+
+_INVERSION_FLOPS = 9  # the inversion costs two factorisations, and a derivative triples both
+_QUERY_BYTES_PER_NODE = 320  # right-hand sides and scores
+
+
+class Price(NamedTuple):
+    memory_bytes: int  # at the peak
+    flops: float
+
+
+def price_of(analysis: Analysis, arc_count: int, *, selected: bool) -> Price:
+    """For a factor, or with `selected` for its derivative and selected inverse too, as a ranking needs."""
+    plane = int(analysis.panels.values[-1]) + analysis.workspace + 2 * arc_count
+    lists = int(analysis.fronts.rows[-1]) + 2 * len(analysis.pairs.arc)
+    memory = 8 * (plane * (2 if selected else 1) + lists) + _QUERY_BYTES_PER_NODE * len(analysis.order)
+    return Price(memory, analysis.flops * (_INVERSION_FLOPS if selected else 1))
+
+
+def check_price(engine: Engine, price: Price) -> None:
+    if price.memory_bytes > engine.cache.memory_bytes:
+        message = (
+            f"Factoring this graph needs about {price.memory_bytes / 1e9:.3g} GB, and the limit is "
+            f"{engine.cache.memory_bytes / 1e9:.3g} GB. Use a smaller or sparser graph, or allow more memory."
+        )
+    elif price.flops > engine.max_flops:
+        message = (
+            f"This takes about {price.flops:.2g} floating-point operations, and one request may use "
+            f"{engine.max_flops:.2g}. Submit it as a job, with POST /v1/jobs."
+        )
+    else:
+        return
+    raise TooExpensiveError(message, estimate=price._asdict())

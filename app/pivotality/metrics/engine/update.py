@@ -1,0 +1,188 @@
+"""G by a low-rank update of Z, the one inverse of the whole chain with slack σ at its roots.
+
+With S the stopping set, R the roots outside S of the closed classes that S meets, and U = S ∪ R, in dual numbers:
+
+    N = Z_UU − diag(0 on S, 1/σ on R)     h_i = Z_iU·N⁻¹     m_j = N⁻¹·Z_Uj     G_ij = Z_ij − h_i·Z_Uj
+
+and q_i is the sum of h_i over the targets. This subtracts. If each entry of Z is off by a relative δ, G_ij moves by at
+most δ·Z_ij + |h_i|·P·|m_j|, where P = 3δ·Z_UU plus what the rounding in N⁻¹ adds. The same form in dual numbers
+bounds the derivative, so one estimate covers N⁻¹, q, the row, the diagonal and the links.
+
+A dual vector over U is stacked as (value; slope), and a dual matrix M as [[M, 0], [M', M]].
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices
+from pivotality.linalg.solve import LANES, lane, new_lanes, solve_block, solve_dual
+from pivotality.metrics.engine.bounded import Bounded, Dual
+from pivotality.metrics.engine.chain import Chain
+from pivotality.metrics.engine.factors import EPSILON, Factors
+from pivotality.metrics.engine.green import Green, Problem, Sites
+from pivotality.metrics.trace import phase
+
+MOST_UPDATED = 11  # nodes in U; each four cost another pass over the factor, and more memory
+
+# Within these limits, underflow moves no entry by more than _FLOOR. Beyond them the direct path is more careful.
+_MOST_AMPLIFICATION, _LARGEST_INVERSE, _FLOOR = 1e90, 1e40, 1e-180
+
+
+class InexactError(Exception):
+    """The update cannot keep the accuracy promise for this query."""
+
+
+def updated_nodes(chain: Chain, stops: Indices) -> Indices:
+    """U: the stopping nodes, and then R."""
+    roots = set(chain.root[chain.component[stops]].tolist()) - {-1, *stops.tolist()}
+    return np.array([*stops, *sorted(roots)], np.int32)
+
+
+class Update(Green):
+    def __init__(self, factors: Factors, problem: Problem) -> None:
+        super().__init__(problem)
+        chain = factors.chain
+        self.inverse = factors.inverse(None, problem.slopes) if problem.selected else None
+        self._solver = factors.solver(None)
+        if not self._solver.amplification <= _MOST_AMPLIFICATION:
+            raise InexactError
+        self.symmetric = chain.symmetric
+        self.updated = updated_nodes(chain, problem.stops)
+        size = len(self.updated)
+        with phase("solve"):
+            self.rows = self._solve(chain, transposed=True)
+            self.columns = self.rows if chain.symmetric else self._solve(chain, transposed=False)
+        self._invert()
+        at_updated = gather(self.rows, self.updated, size + 1)
+        self.start = self.left(at_updated[:, size].reshape(2 * size, 1))
+        ends = np.zeros((2 * size, 1))
+        ends[np.flatnonzero(problem.succeeds)] = 1.0
+        self.ends = (ends, np.abs(self.solve_right @ ends))
+
+    def _solve(self, chain: Chain, *, transposed: bool) -> tuple[Floats, Floats]:
+        """Z's columns at U; or its rows at U, and then the start's row."""
+        size, start = len(self.updated), self.problem.start
+        values, slopes = (new_lanes(chain.pattern.size, size + transposed) for _ in range(2))
+        for side, node in enumerate(self.updated):
+            lane(values, side)[node] = 1.0
+        if transposed:
+            lane(values, size)[start.nodes] = start.share
+            lane(values, size)[self.problem.stops] = 0.0
+        entries = self.problem.slopes.entries
+        solve_dual(self._solver.factor, chain.pattern, entries, (values, slopes), transposed=transposed)
+        return values, slopes
+
+    def _invert(self) -> None:
+        size = len(self.updated)
+        value, slope = gather(self.columns, self.updated, size).transpose(0, 2, 1)
+        whole = _stack(value, slope)
+        roots = np.arange(len(self.problem.stops), size)
+        value[roots, roots] = 0.0  # Z_rr is 1/σ exactly
+        try:
+            inverse = np.linalg.inv(value.T).T  # this way round, N⁻¹·N − I is the smaller residual
+        except np.linalg.LinAlgError:
+            raise InexactError from None
+        if not np.abs(inverse).max() <= _LARGEST_INVERSE:
+            raise InexactError
+        matrix, self.solve_right = _stack(value, slope), _stack(inverse, -inverse @ slope @ inverse)
+        residual = np.abs(self.solve_right @ matrix - np.eye(2 * size)) + EPSILON * np.abs(self.solve_right) @ matrix
+        spread = 3 * self._solver.rounding * whole + matrix @ residual + _FLOOR
+        self._solve_left, self._spread_left = _transposed(self.solve_right), _transposed(spread)
+
+    def left(self, z_iu: Floats) -> tuple[Floats, Floats, Floats]:
+        """h, |h|·P and |h|, from Z_iU."""
+        h = self._solve_left @ z_iu
+        size = np.abs(h)
+        return h, self._spread_left @ size, size
+
+    def corrected(self, z: tuple[Floats, Floats], left: tuple[Floats, ...], right: tuple[Floats, Floats]) -> Dual:
+        """G_ij from Z_ij, node i's left parts and node j's right parts (Z_Uj, |m|)."""
+        rounding = self._solver.rounding
+        parts = zip(z, _dot(left[0], right[0]), _dot(left[1], right[1]), strict=True)
+        return Dual(*(Bounded(whole - less, rounding * whole + error + _FLOOR) for whole, less, error in parts))
+
+    def at(self, nodes: Indices) -> Sites:
+        return _UpdateSites(self, nodes)
+
+    def returns(self, arcs: Indices, tails: Sites, heads: Sites) -> Dual:
+        assert self.inverse is not None
+        assert isinstance(tails, _UpdateSites)
+        assert isinstance(heads, _UpdateSites)
+        planes = self.inverse.returns
+        return self.corrected((planes.value[arcs], planes.slope[arcs]), heads.left, tails.right)
+
+    def block(self, rows: Indices, columns: Indices) -> Bounded:
+        with phase("solve"):
+            whole = solve_block(self._solver.factor, rows, columns)
+        size = len(self.updated)
+        (h, spread, _), (z_uj, m) = _UpdateSites(self, rows).left, _UpdateSites(self, columns).right
+        error = self._solver.rounding * whole + spread[:size].T @ m[:size] + _FLOOR
+        return Bounded(whole - h[:size].T @ z_uj[:size], error)
+
+    def _miss(self) -> None:
+        raise InexactError
+
+
+class _UpdateSites(Sites):
+    def __init__(self, green: Update, nodes: Indices) -> None:
+        self.green = green
+        self.nodes = nodes
+        self._size = len(green.updated)
+        self._rows = gather(green.rows, nodes, self._size + 1)
+        self._z_uj = self._rows[:, :-1].reshape(2 * self._size, -1)
+
+    @cached_property
+    def left(self) -> tuple[Floats, Floats, Floats]:
+        if self.green.symmetric:
+            return self.green.left(self._z_uj)
+        return self.green.left(gather(self.green.columns, self.nodes, self._size).reshape(2 * self._size, -1))
+
+    @cached_property
+    def right(self) -> tuple[Floats, Floats]:
+        return self._z_uj, self.left[2] if self.green.symmetric else np.abs(self.green.solve_right @ self._z_uj)
+
+    def row(self) -> Dual:
+        return self.green.corrected((self._rows[0, -1], self._rows[1, -1]), self.green.start, self.right)
+
+    def success(self) -> Dual:
+        parts = zip(_dot(self.left[0], self.green.ends[0]), _dot(self.left[1], self.green.ends[1]), strict=True)
+        return Dual(*(Bounded(value, error + _FLOOR) for value, error in parts))
+
+    def diagonal(self) -> Dual:
+        assert self.green.inverse is not None
+        planes = self.green.inverse.diagonal
+        return self.green.corrected((planes.value[self.nodes], planes.slope[self.nodes]), self.left, self.right)
+
+
+def gather(solved: tuple[Floats, Floats], nodes: Indices, count: int) -> Floats:
+    """The first `count` lanes at these nodes, as (value or slope, lane, node)."""
+    out = np.empty((2, count, len(nodes)))
+    for plane, lanes in zip(out, solved, strict=True):
+        for first in range(0, count, LANES):
+            plane[first : first + LANES] = lanes[first // LANES].take(nodes, axis=0).T[: count - first]
+    return out
+
+
+def _stack(value: Floats, slope: Floats) -> Floats:
+    size = len(value)
+    out = np.zeros((2 * size, 2 * size))
+    out[:size, :size] = out[size:, size:] = value
+    out[size:, :size] = slope
+    return out
+
+
+def _transposed(stacked: Floats) -> Floats:
+    size = len(stacked) // 2
+    return _stack(stacked[:size, :size].T, stacked[size:, :size].T)
+
+
+def _dot(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Column by column, in dual numbers. A single column stands for all."""
+    size = len(a) // 2
+    if a.shape[1] == 1:
+        a, b = b, a
+    if b.shape[1] == 1:
+        return b[:size, 0] @ a[:size], np.concatenate([b[size:, 0], b[:size, 0]]) @ a
+    crossed = np.einsum("puk,puk->k", a.reshape(2, size, -1), b.reshape(2, size, -1)[::-1])
+    return np.einsum("uk,uk->k", a[:size], b[:size]), crossed

@@ -1,0 +1,52 @@
+"""From scores to one page of a ranking, without sorting the rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Offsets
+from pivotality.linalg.compiler import kernel
+from pivotality.metrics.queries import Paged
+from pivotality.metrics.trace import phase
+
+_TIE = 1e-10  # of a score's larger term: a tenth of the promise, and well above the rounding of either path
+
+
+class Page(NamedTuple):
+    places: Offsets  # in the scores
+    ranks: Offsets
+
+
+def page_of(scores: Floats, scale: Floats, paging: Paged) -> Page:
+    """Largest first and NaN last. Tied scores share a rank, and keep the order in which they were given.
+
+    A score ties with the best of its group, never through a chain of near neighbours, so a page does not depend on
+    what lies below it. `scale` is the size of each score's larger term.
+    """
+    end = len(scores) if paging.limit is None else min(len(scores), paging.offset + paging.limit)
+    if paging.offset >= end:
+        return Page(np.empty(0, np.int64), np.empty(0, np.int64))
+    with phase("rank"):
+        is_null = np.isnan(scores)
+        if end < len(scores) - np.count_nonzero(is_null):
+            last = -np.partition(-scores, end - 1)[end - 1]
+            places = np.flatnonzero(scores >= last - _TIE * scale[scores >= last].max())
+        else:
+            places = np.flatnonzero(~is_null)
+        places = places[np.argsort(-scores[places], kind="stable")]
+        ranks = np.empty(len(places), np.int64)
+        _share_ranks(scores[places], scale[places], ranks)
+        places = np.sort(ranks * len(scores) + places) % len(scores)
+        if len(places) < end:
+            nulls = np.flatnonzero(is_null)[: end - len(places)]
+            places, ranks = np.append(places, nulls), np.append(ranks, np.full(len(nulls), len(places) + 1))
+        return Page(places[paging.offset : end], ranks[paging.offset : end])
+
+
+@kernel
+def _share_ranks(scores: Floats, scale: Floats, ranks: Offsets) -> None:
+    best = 0
+    for place in range(len(scores)):
+        if scores[place] < scores[best] - _TIE * scale[best]:
+            best = place
+        ranks[place] = best + 1

@@ -1,0 +1,46 @@
+"""From arrays to the plain values of an answer, and the warnings that explain its nulls."""
+
+from typing import Any
+
+import numpy as np
+
+from pivotality.arrays import Floats
+from pivotality.graph.fields import Notice
+
+_DIGITS = 14  # far beyond the promise, but short of the noise that turns 2.5 into 2.5000000000000004
+_EXACT_POWERS = 22  # 10²² is the largest power of ten that a float holds exactly
+
+_MESSAGES = {
+    "unreachable": "No walk from the source reaches a target without touching an avoided node.",
+    "out-of-range": "Some values, or sums that they need, leave the range of a 64-bit float. They are null.",
+}
+
+
+class Report:
+    def __init__(self) -> None:
+        self.warnings: list[Notice] = []
+
+    def warn(self, code: str, message: str | None = None) -> None:
+        if all(notice["code"] != code for notice in self.warnings):
+            self.warnings.append({"code": code, "message": message or _MESSAGES[code]})
+
+    def expect(self, *values: Floats | float) -> None:
+        """These are all defined, so a NaN among them is out of range."""
+        if any(np.isnan(each).any() for each in values):
+            self.warn("out-of-range")
+
+
+def numbers(values: Floats, scale: Floats | None = None) -> list[Any]:
+    """Floats, with None for NaN. The digits of a difference count from `scale`, its larger term."""
+    with np.errstate(all="ignore"):
+        places = _DIGITS - 1 - np.floor(np.log10(np.abs(values) if scale is None else scale))
+        power = 10.0**places
+        tidy = np.where((places >= 0) & (places <= _EXACT_POWERS), np.rint(values * power) / power, values) + 0.0
+    is_null = ~np.isfinite(tidy)
+    listed: list[Any] = (np.where(is_null, np.array(None), tidy) if is_null.any() else tidy).tolist()
+    return listed
+
+
+def number(value: Floats | float, scale: float | None = None) -> float | None:
+    result: float | None = numbers(np.array([value]), None if scale is None else np.array([scale]))[0]
+    return result

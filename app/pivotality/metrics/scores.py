@@ -1,0 +1,70 @@
+"""What node and link rankings share: three scores and a role for each item, and the head of the answer."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Mask
+from pivotality.metrics.answers import RankingAnswer, Role
+from pivotality.metrics.engine.chain import Measure
+from pivotality.metrics.ranking import Page
+from pivotality.metrics.report import Report, number, numbers
+from pivotality.metrics.walk import Outcome, Walk
+
+_ROLES: tuple[Role, ...] = ("superfluous", "optional", "essential")
+
+
+class Score(NamedTuple):
+    values: Floats  # per item; NaN is null
+    scale: Floats  # the size of each value's larger term
+
+
+class Passage(NamedTuple):
+    """How the successful walks bear on each item."""
+
+    outcome: Outcome
+    possible: Mask  # some pass it
+    essential: Mask  # all do
+    probability: Floats  # read where the item is optional
+    transit: Floats  # likewise
+
+    def scores(self, measure: Measure, report: Report) -> dict[str, Score]:
+        """Roles settle the exact values: ATH is 0 for an essential item, and −∞ for a superfluous one."""
+        whole = self.outcome.time if measure == "time" else self.outcome.cost
+        probability = np.where(self.possible, self.probability, 0.0)
+        transit = np.where(self.possible, self.transit, np.nan)
+        probability[self.essential], transit[self.essential] = 1.0, whole
+        ath = whole - transit
+        ath[self.essential] = 0.0
+        if self.outcome.probability == 0:
+            report.warn("unreachable")
+        else:
+            report.expect(*self.outcome, probability, transit[self.possible])
+        return {
+            "ath": Score(ath, np.fmax(transit, 0.0 if np.isnan(whole) else whole)),
+            "probability": Score(probability, probability),
+            "transit": Score(transit, transit),
+        }
+
+
+def rows_of(page: Page, names: dict[str, list[Any]], passage: Passage, scores: dict[str, Score]) -> list[Any]:
+    """The page's rows. `names` holds the columns that say which item each is."""
+    places = page.places
+    roles = passage.possible[places].astype(np.int8) + passage.essential[places]
+    columns = {"rank": page.ranks.tolist(), **names, "role": [_ROLES[role] for role in roles.tolist()]}
+    columns |= {name: numbers(score.values[places], score.scale[places]) for name, score in scores.items()}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def ranking_head(walk: Walk, passage: Passage, metric: str, measure: Measure, report: Report) -> RankingAnswer:
+    probability, time, cost = map(number, passage.outcome)
+    return {
+        "graph_id": walk.graph.id,
+        "metric": metric,
+        "measure": measure,
+        "probability": probability,
+        "hitting_time": time,
+        "hitting_cost": cost,
+        "total": len(passage.possible),
+        "warnings": report.warnings,
+    }

@@ -1,0 +1,174 @@
+"""A query's walk: its names resolved to nodes, what it can reach, and the sums that every metric starts from."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices, Mask
+from pivotality.errors import InvalidInputError, quoted
+from pivotality.graph.model import Graph
+from pivotality.graph.names import find_node
+from pivotality.graph.reachability import Reach, can_reach, explore
+from pivotality.metrics.engine import Engine
+from pivotality.metrics.engine.bounded import Bounded, Dual
+from pivotality.metrics.engine.chain import Measure, Slopes
+from pivotality.metrics.engine.factors import Factors
+from pivotality.metrics.engine.green import Green, Problem, Start, chunks
+from pivotality.metrics.queries import NodeSet, StoppingQuery, WalkQuery
+from pivotality.metrics.trace import phase
+
+
+class Outcome(NamedTuple):
+    """Of a walk from the start. NaN is undefined or out of range."""
+
+    probability: float
+    time: float
+    cost: float
+
+
+UNREACHABLE = Outcome(0.0, np.nan, np.nan)
+
+
+class Walk:
+    def __init__(self, factors: Factors, start: Start, targets: Indices, avoided: Indices) -> None:
+        self.factors = factors
+        self.graph = factors.graph
+        self.chain = factors.chain
+        self.start = start
+        self.targets = targets
+        self.avoided = avoided
+        self.stops = np.concatenate([targets, avoided])
+        self.stopped = self.chain.mask(self.stops)
+
+    @cached_property
+    def reach(self) -> Reach:
+        with phase("reach"):
+            return explore(self.chain.pattern, self.start.nodes, self.targets, self.stopped)
+
+    @cached_property
+    def can_stop(self) -> Mask:
+        """Per node: a walk from here is not lost for certain."""
+        return can_reach(self.chain.pattern, self.stops, self.stopped) if len(self.avoided) else self.reach.hopeful
+
+    @cached_property
+    def passed(self) -> Mask:
+        """Per node: some successful walk passes it, and goes on."""
+        return self.reach.reached & self.reach.hopeful & ~self.stopped
+
+    @property
+    def can_succeed(self) -> bool:
+        return bool(self.reach.hopeful[self.start.nodes].any())
+
+    @cached_property
+    def must_succeed(self) -> bool:
+        return not (self.reach.reached & ~self.reach.hopeful).any()
+
+    def free_ahead(self, slopes: Slopes) -> Mask:
+        """Per node: no successful walk from here pays anything."""
+        if slopes.free is None:
+            return self.stopped
+        pattern = self.chain.pattern
+        paid = ~slopes.free & ~self.stopped[pattern.tail] & self.reach.hopeful[pattern.head]
+        return ~can_reach(pattern, np.unique(pattern.tail[paid]), self.stopped)
+
+    def free_behind(self, slopes: Slopes) -> Mask:
+        """Per node: no walk from the start has paid anything when it gets here."""
+        pattern = self.chain.pattern
+        paid = (self.reach.reached & ~self.stopped)[pattern.tail]
+        if slopes.free is not None:
+            paid &= ~slopes.free
+        return ~explore(pattern, np.unique(pattern.head[paid]), self.targets[:0], self.stopped).reached
+
+    def free_through(self, slopes: Slopes) -> Mask:
+        """Per node that is not stopped: no successful walk that passes it pays anything."""
+        return self.stopped if slopes.free is None else self.free_ahead(slopes) & self.free_behind(slopes)
+
+    def problem(self, measure: Measure, *, selected: bool = False) -> Problem:
+        succeeds = np.arange(len(self.stops)) < len(self.targets)
+        order = np.argsort(self.stops)  # one cached factor serves every split into targets and avoided nodes
+        return Problem(self.stops[order], succeeds[order], self.start, self.chain.slopes(measure), selected)
+
+    def success_at(self, green: Green, nodes: Indices) -> Dual:
+        """q at any nodes: exactly 1 on the targets, and exactly 0 where no walk succeeds."""
+        hopeful, stopped = self.reach.hopeful[nodes], self.stopped[nodes]
+        success = Dual.constant(hopeful & stopped)
+        places = np.flatnonzero(hopeful & ~stopped)
+        for part in chunks(len(places)):
+            success[places[part]] = green.at(nodes[places[part]]).success()
+        return success
+
+    def success(self, green: Green) -> Dual:
+        """σᵀq: the probability of success, and through its mean the hitting time or cost."""
+        return (self.success_at(green, self.start.nodes) * Dual.constant(self.start.share)).total()
+
+    def row(self, green: Green, where: Mask) -> Dual:
+        """σᵀG at every node, with 0 outside `where`."""
+        row, nodes = Dual.constant(np.zeros(len(where))), nodes_in(where)
+        for part in chunks(len(nodes)):
+            row[nodes[part]] = green.at(nodes[part]).row()
+        return row
+
+    def outcome(self, green: Green) -> Outcome:
+        success = self.success(green)
+        probability = 1.0 if self.must_succeed else float(as_probability(green.accept(success.value)))
+        time, cost = (self._mean(green, success, self.chain.slopes(measure)) for measure in ("time", "cost"))
+        return Outcome(probability, time, cost)
+
+    def _mean(self, green: Green, success: Dual, slopes: Slopes) -> float:
+        starts = self.start.nodes[self.reach.hopeful[self.start.nodes]]
+        if self.free_ahead(slopes)[starts].all():
+            return 0.0
+        if slopes.name == green.problem.slopes.name:
+            return float(green.accept_mean(success.mean, slopes))
+        # σᵀq' = σᵀG·C·q needs no derivative, so the other measure needs no other solve.
+        nodes = nodes_in(self.reach.reached)
+        onward = Bounded.exact(np.zeros(self.graph.node_count))
+        onward[nodes] = self.success_at(green, nodes).value
+        steps = self.row(green, self.passed).value * onward.after_step(self.chain.pattern, slopes.entries)
+        return float(green.accept_mean(steps[self.passed].total() / success.value, slopes))
+
+
+def walk_of(engine: Engine, graph: Graph, query: StoppingQuery) -> Walk:
+    """Resolve a query's names. A query without a source gets a walk that starts nowhere."""
+    targets, avoided = find_nodes(graph, query.target, "target"), find_nodes(graph, query.avoid, "avoid")
+    if not len(targets):
+        raise InvalidInputError("Name at least one target.", field="target")
+    start = _start(graph, query.source) if isinstance(query, WalkQuery) else Start(targets[:0], np.empty(0))
+    for role, nodes in (("a target", targets), ("a source", start.nodes)):
+        if both := set(avoided.tolist()).intersection(nodes.tolist()):
+            message = f"The node {quoted(graph.node_ids[min(both)])} is both {role} and avoided. Take it out of one."
+            raise InvalidInputError(message, field="avoid")
+    return Walk(Factors(engine, graph), start, targets, avoided)
+
+
+def find_each(graph: Graph, names: NodeSet, field: str) -> Indices:
+    if isinstance(names, str):
+        return np.array([find_node(graph, names, field)], np.int32)
+    return np.array([find_node(graph, name, f"{field}.{place}") for place, name in enumerate(names)], np.int32)
+
+
+def find_nodes(graph: Graph, names: NodeSet, field: str) -> Indices:
+    """By ID, without repeats."""
+    return np.unique(find_each(graph, names, field))
+
+
+def nodes_in(mask: Mask) -> Indices:
+    return np.flatnonzero(mask).astype(np.int32)
+
+
+def as_probability(values: Floats) -> Floats:
+    """An accepted probability is right to the promise, but its last digit can still round above 1."""
+    return np.minimum(values, 1.0)
+
+
+def _start(graph: Graph, source: str | dict[str, float]) -> Start:
+    if isinstance(source, str):
+        return Start(find_each(graph, source, "source"), np.ones(1))
+    named = np.array([find_node(graph, name, "source") for name in source], np.int32)
+    weights = np.array(list(source.values()), np.float64)
+    if not weights.any():
+        raise InvalidInputError("Give at least one source a weight above 0.", field="source")
+    nodes, places = np.unique(named[weights > 0], return_inverse=True)
+    share = np.bincount(places, weights[weights > 0] / weights.max())
+    return Start(nodes, share / share.sum())
