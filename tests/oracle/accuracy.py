@@ -28,6 +28,8 @@ def is_right(got, want, scale=0):
         return got is want
     if not isinstance(got, int | float) or not math.isfinite(got):
         return False
+    if isinstance(want, float):  # a reference that is itself rounded, as for large graphs
+        return bool(abs(got - want) <= float(PROMISE) * max(abs(want), scale or 0))
     return abs(Fraction(got) - Fraction(want)) <= PROMISE * max(abs(Fraction(want)), Fraction(scale or 0))
 
 

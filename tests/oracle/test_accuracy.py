@@ -17,6 +17,8 @@ from tests.oracle.strategies import KINDS, scenarios, seeded
     [
         (1 + 9e-10, 1, 0, True),
         (1 + 2e-9, 1, 0, False),
+        (1 + 9e-10, 1.0, 0, True),
+        (1 + 2e-9, 1.0, 0, False),
         (1e-300, 0, 0, False),
         (0.0, Fraction(1, 10**400), 0, False),
         (9e-7, 0, 1000, True),
