@@ -1,3 +1,5 @@
+import sqlite3
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -98,3 +100,12 @@ def test_the_data_folder_may_have_any_name(settings, tmp_path):
     folder = tmp_path / "my 100% é#" / "graphs"
     Database(settings.model_copy(update={"data_dir": folder})).close()
     assert (folder / "pivotality.sqlite").is_file()
+
+
+def test_a_first_start_waits_for_another_that_holds_the_new_file(settings):
+    settings.data_dir.mkdir()
+    with closing(sqlite3.connect(settings.data_dir / "pivotality.sqlite", check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        threading.Timer(0.2, other.rollback).start()
+        with closing(Database(settings)) as database:
+            assert GraphStore(database).add(GRAPH, None)[1]

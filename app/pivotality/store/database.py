@@ -2,6 +2,7 @@
 
 import logging
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +18,6 @@ logger = logging.getLogger("pivotality")
 _MIGRATION_LOCK = 0x7069766F74  # any number that all replicas agree on
 _SQLITE_WAIT_SECONDS = 60
 _SQLITE_PRAGMAS = (
-    "journal_mode = WAL",  # queries read while a graph is written
     "synchronous = FULL",  # a commit is on disk before it is acknowledged
     "foreign_keys = ON",
     "journal_size_limit = 16777216",
@@ -107,5 +107,19 @@ def _create_engine(settings: Settings) -> sa.Engine:
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    _use_write_ahead_log(connection)
     for pragma in _SQLITE_PRAGMAS:
         connection.execute(f"PRAGMA {pragma}").close()
+
+
+def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
+    """So that queries read while a graph is written. SQLite does not wait for another process that is switching too."""
+    deadline = time.monotonic() + _SQLITE_WAIT_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL").close()
+            return
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
