@@ -16,3 +16,8 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None  # it may hold a password
     cache_bytes: ByteSize = ByteSize(2 * 2**30)
     max_body_bytes: ByteSize = Field(ByteSize(512 * 2**20), gt=0)
+    dask_scheduler: str | None = None
+    job_workers: int = Field(1, ge=0)  # jobs that this process runs at once; 0 leaves them to other replicas
+    job_lease_seconds: float = Field(15, gt=0)  # a job whose replica is silent for this long is claimed again
+    job_expiry_seconds: float = Field(7 * 86_400, gt=0)
+    max_queued_jobs: int = Field(1000, gt=0)

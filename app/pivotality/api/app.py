@@ -5,12 +5,11 @@ from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from pivotality.api.openapi import complete_spec
 from pivotality.api.problems import answer_errors_with_problems
-from pivotality.api.routes import graphs, health, queries
+from pivotality.api.routes import examples, explorer, files, graphs, health, jobs, queries
 from pivotality.api.service import Service
 from pivotality.settings import Settings
 
@@ -41,9 +40,8 @@ def routed_app() -> FastAPI:
         swagger_ui_parameters={"displayRequestDuration": True, "validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
     )
-    for routes in (queries, graphs, health):
+    for routes in (queries, files, graphs, examples, jobs, explorer, health):
         app.include_router(routes.router)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
     answer_errors_with_problems(app)
     complete_spec(app)
     return app

@@ -25,6 +25,17 @@ class Reply(NamedTuple):
     headers: Mapping[str, str] = {}
 
 
+class Document(NamedTuple):
+    """An answer that is not JSON, or is encoded already."""
+
+    chunks: list[bytes]
+    media_type: str
+    headers: Mapping[str, str] = {}
+
+
+Result = Mapping[str, Any] | Reply | Document
+
+
 async def read_body(request: Request) -> bytes:
     """The body, whatever its Content-Type: curl sends JSON as a form unless it is told otherwise."""
     if request.headers.get("content-encoding", "identity").lower() != "identity":
@@ -48,22 +59,24 @@ def json_object(body: bytes) -> dict[str, Any]:
     return data
 
 
-async def respond(work: Callable[[], Mapping[str, Any] | Reply]) -> Response:
+async def respond(work: Callable[[], Result]) -> Response:
     """Do the work and encode its answer on a worker thread."""
     return await to_thread.run_sync(_respond, work)
 
 
-def _respond(work: Callable[[], Mapping[str, Any] | Reply]) -> Response:
+def _respond(work: Callable[[], Result]) -> Response:
     with tracing() as trace:
         result = work()
-        reply = result if isinstance(result, Reply) else Reply(result)
-        with phase("encode"):
-            chunks = list(_encode(reply.answer))
-    size = sum(map(len, chunks))
-    headers = {**reply.headers, "Server-Timing": _server_timing(trace), "Content-Length": str(size)}
+        status = 200
+        if not isinstance(result, Document):
+            reply = result if isinstance(result, Reply) else Reply(result)
+            with phase("encode"):
+                status, result = reply.status, Document(list(_encode(reply.answer)), "application/json", reply.headers)
+    chunks, size = result.chunks, sum(map(len, result.chunks))
+    headers = {**result.headers, "Server-Timing": _server_timing(trace), "Content-Length": str(size)}
     if len(chunks) == 1:
-        return Response(chunks[0], reply.status, headers, "application/json")
-    return StreamingResponse(_stream(chunks), reply.status, headers, "application/json")
+        return Response(chunks[0], status, headers, result.media_type)
+    return StreamingResponse(_stream(chunks), status, headers, result.media_type)
 
 
 def _encode(answer: Mapping[str, Any]) -> Iterator[bytes]:

@@ -1,11 +1,11 @@
 """What every query route does around its metric."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from fastapi import Request, Response
 
-from pivotality.api.exchange import json_object, read_body, respond
+from pivotality.api.exchange import Result, json_object, read_body, respond
 from pivotality.api.models import OnGraph
 from pivotality.api.openapi import json_body
 from pivotality.api.service import service_of
@@ -26,12 +26,12 @@ def query_body(model: type[OnGraph], **example: object) -> dict[str, Any]:
 
 
 async def answer_query(
-    request: Request, model: type[QueryRequest], metric: Callable[[Engine, Graph, QueryRequest], Mapping[str, Any]]
+    request: Request, model: type[QueryRequest], metric: Callable[[Engine, Graph, QueryRequest], Result]
 ) -> Response:
     service = service_of(request)
     body = await read_body(request)
 
-    def work() -> Mapping[str, Any]:
+    def work() -> Result:
         with phase("parse"):
             fields = json_object(body).items()
             query = validated(model, {key: value if key == "graph" else expanded(value) for key, value in fields})

@@ -1,0 +1,5 @@
+"""Long work."""
+
+from fastapi import APIRouter
+
+router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
