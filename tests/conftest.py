@@ -34,7 +34,8 @@ def start_service(settings):
 
     @contextmanager
     def start(*, wait=True, **changes):
-        with TestClient(create_app(settings.model_copy(update=changes)), raise_server_exceptions=wait) as client:
+        app = create_app(settings.model_copy(update=changes))
+        with TestClient(app, base_url="http://localhost", raise_server_exceptions=wait) as client:
             while wait and "still compiling" in client.get("/readyz").text:
                 time.sleep(0.01)
             yield client

@@ -6,6 +6,7 @@ from typing import Any
 from pivotality.errors import InvalidInputError, NotFoundError
 from pivotality.formats.native import graph_from_json
 from pivotality.graph.model import Graph
+from pivotality.limits import Limits
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.trace import phase
 from pivotality.store.graphs import GraphStore, GraphSummary, summarise
@@ -22,13 +23,15 @@ EXAMPLE_JSON: dict[str, Any] = {
 class Catalog:
     """Every method blocks, and is thread-safe."""
 
-    def __init__(self, store: GraphStore, engine: Engine) -> None:
+    def __init__(self, store: GraphStore, engine: Engine, limits: Limits | None = None) -> None:
+        self._limits = limits or Limits()
         self._store = store
         self._cache = engine.cache
         self._example = graph_from_json(EXAMPLE_JSON)
 
     def add(self, graph: Graph, name: str | None) -> tuple[GraphSummary, bool]:
         """Store a graph. Returns its summary, and whether it was new."""
+        self._limits.check_graph(graph)
         with phase("store"):
             stored = self._store.add(graph, name)
         self._cached(graph)
@@ -45,11 +48,13 @@ class Catalog:
             raise InvalidInputError("`graph` must be a stored graph's ID, or an object with `edges`.", field="graph")
         try:
             with phase("parse"):
-                return self._cached(graph_from_json(reference))
+                graph = graph_from_json(reference)
         except InvalidInputError as error:
             if error.line is None:
                 error.field = "graph" if error.field is None else f"graph.{error.field}"
             raise
+        self._limits.check_graph(graph)
+        return self._cached(graph)
 
     def get(self, graph_id: str) -> Graph:
         if graph_id == EXAMPLE_ALIAS:

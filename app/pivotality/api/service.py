@@ -3,6 +3,7 @@
 import gc
 import logging
 import threading
+from collections.abc import Callable
 from typing import cast
 
 from starlette.requests import Request
@@ -23,9 +24,11 @@ class Service:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.limits = settings.limits
         self.database = Database(settings)
         self.engine = Engine(cache_bytes=int(settings.cache_bytes))
-        self.catalog = Catalog(GraphStore(self.database), self.engine)
+        self.catalog = Catalog(GraphStore(self.database), self.engine, self.limits)
+        self.job_queue_depth: Callable[[], int] = lambda: 0
         self._not_ready: str | None = "The kernels are still compiling. Try again in a few seconds."
 
     def start(self) -> None:
