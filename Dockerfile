@@ -19,4 +19,5 @@ EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \
     CMD ["python", "-c", "import http.client as h, sys; c = h.HTTPConnection('127.0.0.1', 8000); c.request('GET', '/readyz'); sys.exit(c.getresponse().status != 200)"]
 ENTRYPOINT ["pivotality"]
-CMD ["serve", "--host", "0.0.0.0"]
+# A container must listen on all of its addresses. Publish the port on loopback only, or set PIVOTALITY_API_KEYS.
+CMD ["serve", "--host", "0.0.0.0", "--allow-unauthenticated"]

@@ -1,5 +1,6 @@
 """The graphs that a request can name: stored, inline or built in. Joins the store to the engine's cache."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -21,9 +22,19 @@ EXAMPLE_JSON: dict[str, Any] = {
 
 
 class Catalog:
-    """Every method blocks, and is thread-safe."""
+    """Every method blocks, and is thread-safe.
 
-    def __init__(self, store: GraphStore, engine: Engine, limits: Limits | None = None) -> None:
+    `admit` hears a graph's number of nodes and edges before the graph is loaded or handed out. It may wait, or raise.
+    """
+
+    def __init__(
+        self,
+        store: GraphStore,
+        engine: Engine,
+        limits: Limits | None = None,
+        admit: Callable[[int], None] = lambda _: None,
+    ) -> None:
+        self._admit = admit
         self._limits = limits or Limits()
         self._store = store
         self._cache = engine.cache
@@ -32,6 +43,7 @@ class Catalog:
     def add(self, graph: Graph, name: str | None) -> tuple[GraphSummary, bool]:
         """Store a graph. Returns its summary, and whether it was new."""
         self._limits.check_graph(graph)
+        self._admit(graph.node_count + graph.edge_count)
         with phase("store"):
             stored = self._store.add(graph, name)
         self._cached(graph)
@@ -54,14 +66,21 @@ class Catalog:
                 error.field = "graph" if error.field is None else f"graph.{error.field}"
             raise
         self._limits.check_graph(graph)
+        self._admit(graph.node_count + graph.edge_count)
         return self._cached(graph)
 
     def get(self, graph_id: str) -> Graph:
         if graph_id == EXAMPLE_ALIAS:
             return self._example
         with phase("load"):
-            self._store.require(graph_id)  # the cache also holds inline graphs, and those that a replica has deleted
-            return self._cache.get((graph_id, "graph"), lambda: self._store.load(graph_id))
+            if (graph_id, "graph") in self._cache:
+                self._store.require(graph_id)  # the cache also holds inline graphs, and those that a replica deleted
+                graph = self._load(graph_id)
+                self._admit(graph.node_count + graph.edge_count)
+                return graph
+            summary = self._store.summary(graph_id)
+            self._admit(summary["node_count"] + summary["edge_count"])
+            return self._load(graph_id)
 
     def summary(self, graph_id: str) -> GraphSummary:
         if graph_id == EXAMPLE_ALIAS:
@@ -79,6 +98,9 @@ class Catalog:
             return
         self._store.delete(graph_id)
         self._cache.drop(graph_id)
+
+    def _load(self, graph_id: str) -> Graph:
+        return self._cache.get((graph_id, "graph"), lambda: self._store.load(graph_id))
 
     def _cached(self, graph: Graph) -> Graph:
         try:

@@ -21,16 +21,19 @@ def main() -> None:
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+    allow_unauthenticated: Annotated[
+        bool, typer.Option("--allow-unauthenticated", help="Listen beyond this machine although no key is set.")
+    ] = False,
 ) -> None:
     """Start the HTTP service, with Swagger UI at /docs.
 
-    Settings come from PIVOTALITY_* variables, such as PIVOTALITY_DATA_DIR.
+    Settings come from PIVOTALITY_* variables, such as PIVOTALITY_DATA_DIR and PIVOTALITY_API_KEYS.
     """
     with _quick_imports():
         from pivotality.api.server import run_server
 
     with _one_line_errors():
-        run_server(host, port)
+        run_server(host, port, allow_unauthenticated=allow_unauthenticated)
 
 
 @contextmanager

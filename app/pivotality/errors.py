@@ -53,6 +53,18 @@ class TooExpensiveError(LimitExceededError):
         self.estimate = dict(estimate or {})
 
 
+class UnauthorizedError(PivotalityError):
+    """The request has no key, or one that is not known."""
+
+
+class ForbiddenError(PivotalityError):
+    """The request's key, host or origin does not allow it."""
+
+
+class StalledError(PivotalityError):
+    """The client stopped sending before its request was complete."""
+
+
 class BusyError(PivotalityError):
     """There is no room for this work now. The same call may succeed later."""
 

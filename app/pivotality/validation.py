@@ -1,6 +1,7 @@
 """From pydantic's errors, which come one per branch of a union, to one clear error per field."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -10,6 +11,7 @@ from pivotality.errors import InvalidFieldsError, InvalidInputError, unknown_fie
 Model = TypeVar("Model", bound=BaseModel)
 
 _MAX_CAUSES = 10
+_MAX_EXPLAINED = 5000
 _MAX_KEY_LENGTH = 60
 _SHOULD = "Input should be "
 _PLAIN_WORDS = {
@@ -30,7 +32,20 @@ def validated(model: type[Model], data: object) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise explain(error.errors(include_url=False), data, list(model.model_fields)) from None
+        if (count := error.error_count()) <= _MAX_EXPLAINED:
+            raise explain(error.errors(include_url=False), data, list(model.model_fields)) from None
+    # An object for each of a million errors would take gigabytes, so the start of each list stands for it.
+    try:
+        model.model_validate(start := _starts(data))
+    except ValidationError as error:
+        raise explain(error.errors(include_url=False), start, list(model.model_fields)) from None
+    raise InvalidInputError(f"The request has {count:,} faults, far into a long list. Check the types of its items.")
+
+
+def _starts(data: object) -> object:
+    if isinstance(data, dict):
+        return {key: _starts(value) for key, value in islice(data.items(), _MAX_EXPLAINED)}
+    return data[:_MAX_EXPLAINED] if isinstance(data, list) else data
 
 
 def explain(errors: Iterable[Mapping[str, Any]], data: object, fields: Sequence[str]) -> InvalidFieldsError:

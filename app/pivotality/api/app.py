@@ -7,9 +7,11 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from pivotality.api.access import guarded
+from pivotality.api.lifecycle import Lifecycle
 from pivotality.api.openapi import complete_spec
 from pivotality.api.problems import answer_errors_with_problems
-from pivotality.api.routes import examples, explorer, files, graphs, health, jobs, queries
+from pivotality.api.routes import estimate, examples, explorer, files, graphs, health, jobs, queries
 from pivotality.api.service import Service
 from pivotality.settings import Settings
 
@@ -18,7 +20,7 @@ Which nodes matter for getting from a source to a target? This service ranks eve
 Markov metrics of Golnari, Zhang and Boley.
 
 Send a graph with each query, or store it once and query it by ID. A value that is infinite or undefined is `null`.
-Errors are RFC 9457 problems.
+Errors are RFC 9457 problems. If the service has keys, enter yours under **Authorize**.
 """
 
 
@@ -26,6 +28,8 @@ def create_app(settings: Settings) -> FastAPI:
     """Open the database and build the app. A database that cannot be opened raises UnavailableError."""
     app = routed_app()
     app.state.service = Service(settings)
+    # Around FastAPI's own stack and not in it, so that its 500s get their headers too.
+    app.middleware_stack = Lifecycle(guarded(app.build_middleware_stack(), settings), app.state.service)
     return app
 
 
@@ -40,7 +44,7 @@ def routed_app() -> FastAPI:
         swagger_ui_parameters={"displayRequestDuration": True, "validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
     )
-    for routes in (queries, files, graphs, examples, jobs, explorer, health):
+    for routes in (queries, files, graphs, estimate, examples, jobs, explorer, health):
         app.include_router(routes.router)
     answer_errors_with_problems(app)
     complete_spec(app)

@@ -2,19 +2,28 @@
 
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from io import BytesIO
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from anyio import to_thread
+from anyio import move_on_after, to_thread
 from pydantic_core import to_json
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
+from pivotality.api.admission import UNCOUNTED_BYTES, Admission, current_admission
 from pivotality.api.service import service_of
-from pivotality.errors import InvalidInputError, LimitExceededError, UnsupportedFormatError
+from pivotality.errors import InvalidInputError, LimitExceededError, StalledError, UnsupportedFormatError
 from pivotality.formats.json_text import load_json
 from pivotality.metrics.trace import Trace, phase, tracing
 
 _SLICE_VALUES = 32_768  # values per call that holds the GIL
+
+# Parsing costs by the byte and by the value, and each value has one of these before or after it.
+_SEPARATORS = b",:[{<\n"
+_PARSE_BYTES_PER_BYTE, _PARSE_BYTES_PER_VALUE = 3, 48
+_PARSE_BYTES_PER_SECOND = 1e7
+_PACKED_MAGIC, _PACKED_RATIO = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"PK\x03\x04"), 20
+
+Value = TypeVar("Value")
 
 
 class Reply(NamedTuple):
@@ -40,16 +49,33 @@ async def read_body(request: Request) -> bytes:
     """The body, whatever its Content-Type: curl sends JSON as a form unless it is told otherwise."""
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise UnsupportedFormatError("A body with a Content-Encoding is not read. Send it uncompressed.")
-    limit = int(service_of(request).settings.max_body_bytes)
+    service, admission = service_of(request), current_admission.get()
+    limit = service.limits.max_body_bytes
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and float(declared) > limit:
         raise _too_large(limit)
-    body = BytesIO()
-    async for chunk in request.stream():
-        if body.tell() + len(chunk) > limit:
+    buffer, chunks, held, values = BytesIO(), request.stream(), 0, 0
+    while chunk := await _next_chunk(chunks, service.settings.client_timeout_seconds):
+        size = buffer.tell() + len(chunk)
+        if size > limit:
             raise _too_large(limit)
-        body.write(chunk)
-    return body.getvalue()
+        if size - held >= UNCOUNTED_BYTES:  # as it comes: a length that is only declared must not empty the cache
+            admission.hold(size - held, admission.until_sent)
+            held = size
+        values += len(chunk) - len(chunk.translate(None, _SEPARATORS))
+        buffer.write(chunk)
+    body = buffer.getvalue()
+    size = len(body) * (_PACKED_RATIO if body.startswith(_PACKED_MAGIC) else 1)
+    admission.parse_bytes = size * _PARSE_BYTES_PER_BYTE + values * _PARSE_BYTES_PER_VALUE
+    admission.parse_seconds = size / _PARSE_BYTES_PER_SECOND
+    return body
+
+
+async def _next_chunk(chunks: AsyncIterator[bytes], timeout: float) -> bytes:
+    """Empty at the end."""
+    with move_on_after(timeout):
+        return await anext(chunks, b"")
+    raise StalledError(f"No more of the body came for {timeout:g} s. Send the request again.")
 
 
 def json_object(body: bytes) -> dict[str, Any]:
@@ -60,23 +86,34 @@ def json_object(body: bytes) -> dict[str, Any]:
 
 
 async def respond(work: Callable[[], Result]) -> Response:
-    """Do the work and encode its answer on a worker thread."""
-    return await to_thread.run_sync(_respond, work)
-
-
-def _respond(work: Callable[[], Result]) -> Response:
-    with tracing() as trace:
-        result = work()
-        status = 200
-        if not isinstance(result, Document):
-            reply = result if isinstance(result, Reply) else Reply(result)
-            with phase("encode"):
-                status, result = reply.status, Document(list(_encode(reply.answer)), "application/json", reply.headers)
-    chunks, size = result.chunks, sum(map(len, result.chunks))
-    headers = {**result.headers, "Server-Timing": _server_timing(trace), "Content-Length": str(size)}
+    """Do the work and encode its answer on a worker thread, once its lane has a place."""
+    status, document = await admitted(lambda: _encoded(work()))
+    admission, chunks = current_admission.get(), document.chunks
+    size = sum(map(len, chunks))
+    admission.hold(size, admission.until_sent)
+    headers = {**document.headers, "Server-Timing": _server_timing(admission.trace), "Content-Length": str(size)}
     if len(chunks) == 1:
-        return Response(chunks[0], status, headers, result.media_type)
-    return StreamingResponse(_stream(chunks), status, headers, result.media_type)
+        return Response(chunks[0], status, headers, document.media_type)
+    return StreamingResponse(_stream(chunks), status, headers, document.media_type)
+
+
+async def admitted(work: Callable[[], Value]) -> Value:
+    """Do the work on a worker thread, once its lane has a place."""
+    admission = current_admission.get()
+    return await to_thread.run_sync(_traced, work, admission, limiter=admission.threads)
+
+
+def _traced(work: Callable[[], Value], admission: Admission) -> Value:
+    with tracing() as admission.trace, admission.working():
+        return work()
+
+
+def _encoded(result: Result) -> tuple[int, Document]:
+    if isinstance(result, Document):
+        return 200, result
+    reply = result if isinstance(result, Reply) else Reply(result)
+    with phase("encode"):
+        return reply.status, Document(list(_encode(reply.answer)), "application/json", reply.headers)
 
 
 def _encode(answer: Mapping[str, Any]) -> Iterator[bytes]:

@@ -8,9 +8,11 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import BaseModel, TypeAdapter
 
-from pivotality.api.problems import Problem
+from pivotality.api.access import PROBES, Access, access_needed
+from pivotality.api.problems import Problem, problems
 
 _REFERENCE = "#/components/schemas/{model}"
+_BEARER = {"type": "http", "scheme": "bearer", "description": "A full or read-only key, if the service has keys."}
 
 
 def json_body(model: type[BaseModel], examples: Mapping[str, object]) -> dict[str, Any]:
@@ -21,7 +23,7 @@ def json_body(model: type[BaseModel], examples: Mapping[str, object]) -> dict[st
 
 
 def complete_spec(app: FastAPI) -> None:
-    """Have the app's spec hold the schemas of `json_body` and of problems among its components."""
+    """Have the app's spec hold the schemas of `json_body` and of problems among its components, and the guards."""
     generate = app.openapi
     app.openapi = cache(lambda: _completed(deepcopy(generate())))  # type: ignore[method-assign]
 
@@ -29,13 +31,27 @@ def complete_spec(app: FastAPI) -> None:
 def _completed(spec: dict[str, Any]) -> dict[str, Any]:
     schemas = spec["components"]["schemas"]
     _register(TypeAdapter(Problem).json_schema(ref_template=_REFERENCE), schemas)
-    for operations in spec["paths"].values():
-        for operation in operations.values():
+    spec["components"]["securitySchemes"] = {"key": _BEARER}
+    for path, operations in spec["paths"].items():
+        for method, operation in operations.items():
+            _describe_guards(method.upper(), path, operation)
             content = operation.get("requestBody", {}).get("content", {}).get("application/json")
             if content is not None:
                 content["schema"] = _register(content["schema"], schemas)
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     return spec
+
+
+def _describe_guards(method: str, path: str, operation: dict[str, Any]) -> None:
+    """What a route can answer because of what stands before it."""
+    statuses = [] if path in PROBES else [403]
+    if access_needed(method, path) > Access.OPEN:
+        operation["security"] = [{"key": []}, {}]
+        statuses += [401, 503] if path.startswith("/v1/") else [401]
+    if "requestBody" in operation:
+        statuses += [408, 413, 415, 422]
+    responses = {str(status): response for status, response in problems(*statuses).items()}
+    operation["responses"] = dict(sorted((responses | operation["responses"]).items()))
 
 
 def _register(schema: dict[str, Any], schemas: dict[str, Any]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The one table from errors to RFC 9457 problems."""
 
 import json
+import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Annotated, Any, NamedTuple, NotRequired
@@ -16,7 +17,7 @@ from pivotality import errors
 from pivotality.validation import explain
 
 MEDIA_TYPE = "application/problem+json"
-_RETRY_SECONDS = "2"
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 408: {"Connection": "close"}, 503: {"Retry-After": "2"}}
 _MAX_FIELD_LENGTH = 200
 
 
@@ -46,7 +47,10 @@ class Kind(NamedTuple):
 
 
 KINDS: dict[type[Exception], Kind] = {
+    errors.UnauthorizedError: Kind(401, "unauthorized", "Unauthorized"),
+    errors.ForbiddenError: Kind(403, "forbidden", "Forbidden"),
     errors.NotFoundError: Kind(404, "not-found", "Not found"),
+    errors.StalledError: Kind(408, "stalled", "Stalled"),
     errors.LimitExceededError: Kind(413, "limit-exceeded", "Limit exceeded"),
     errors.TooExpensiveError: Kind(413, "too-expensive", "Too expensive"),
     errors.UnsupportedFormatError: Kind(415, "unsupported-format", "Unsupported format"),
@@ -58,22 +62,31 @@ KINDS: dict[type[Exception], Kind] = {
     Exception: Kind(500, "internal-error", "Internal error"),
 }
 _MEANINGS = {
-    404: "No graph is stored under this ID.",
-    413: "The request is past a limit.",
+    401: "The service has keys, and the request has none of them.",
+    403: "The key is read-only, or the request's host or origin is not allowed.",
+    404: "Nothing is stored under this ID.",
+    408: "The body stopped coming.",
+    413: "The request is past a limit, or too expensive. In that case `estimate` has the figures.",
     415: "The body is in a format that is not read.",
     422: "The input is wrong. `errors` points at the cause.",
     503: "Not ready, or busy. Try again after `Retry-After` seconds.",
 }
+_RETRY_AFTER = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route that can fail with these statuses."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
-    return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
+    return {
+        status: {"description": _MEANINGS[status], "content": content}
+        | ({"headers": {"Retry-After": _RETRY_AFTER}} if status == 503 else {})
+        for status in statuses
+    }
 
 
 def answer_errors_with_problems(app: FastAPI) -> None:
-    for error_type in (errors.PivotalityError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+    expected = (errors.PivotalityError, RequestValidationError, HTTPException, ClientDisconnect, MemoryError)
+    for error_type in (*expected, Exception):
         app.add_exception_handler(error_type, _handle)
 
 
@@ -87,6 +100,13 @@ async def _handle(request: Request, error: Exception) -> Response:
         error = explain(error.errors(), dict(request.query_params), fields=())
     elif isinstance(error, ClientDisconnect):
         error = errors.InvalidInputError("The connection closed before the body was complete.")
+    elif isinstance(error, MemoryError):
+        logging.getLogger("pivotality").error("Memory ran out. Lower PIVOTALITY_MEMORY_BYTES.", exc_info=error)
+        error = errors.BusyError("The service ran out of memory. Try again shortly.")
+    return problem_response(error)
+
+
+def problem_response(error: Exception) -> Response:
     kind = next(KINDS[base] for base in type(error).__mro__ if base in KINDS)
     if not isinstance(error, errors.PivotalityError):
         return _response(kind, "The service failed, and its log says why. Please report this as a bug.")
@@ -94,7 +114,7 @@ async def _handle(request: Request, error: Exception) -> Response:
     members: dict[str, Any] = {"errors": [_cause(cause) for cause in causes if cause.field or cause.line]}
     if isinstance(error, errors.TooExpensiveError):
         members["estimate"] = error.estimate
-    return _response(kind, error.message, members, {"Retry-After": _RETRY_SECONDS} if kind.status == 503 else None)
+    return _response(kind, error.message, members, _HEADERS.get(kind.status))
 
 
 def _cause(error: errors.PivotalityError) -> Cause:

@@ -5,18 +5,27 @@ from typing import Any, TypeVar
 
 from fastapi import Request, Response
 
+from pivotality.api.admission import SECONDS_PER_ITEM, Admission, admit_answer, current_admission
 from pivotality.api.exchange import Result, json_object, read_body, respond
 from pivotality.api.models import OnGraph
 from pivotality.api.openapi import json_body
 from pivotality.api.service import service_of
 from pivotality.catalog import EXAMPLE_ALIAS, EXAMPLE_JSON
-from pivotality.formats.json_text import expanded
+from pivotality.errors import LimitExceededError
+from pivotality.formats.json_text import LongArray, slices
 from pivotality.graph.model import Graph
+from pivotality.limits import Limits
 from pivotality.metrics.engine import Engine
+from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.trace import phase
 from pivotality.validation import validated
 
 QueryRequest = TypeVar("QueryRequest", bound=OnGraph)
+
+_FLOPS_PER_SECOND = 2e10
+_ALWAYS_CHEAP_NODES = 500  # even a complete graph of this size factors within the small lane's time
+_VALUES_PER_ROW = 8
+_FEWEST_CHECKED = 64  # a small object may be fields and not a set, and the metric checks each set exactly
 
 
 def query_body(model: type[OnGraph], **example: object) -> dict[str, Any]:
@@ -28,13 +37,70 @@ def query_body(model: type[OnGraph], **example: object) -> dict[str, Any]:
 async def answer_query(
     request: Request, model: type[QueryRequest], metric: Callable[[Engine, Graph, QueryRequest], Result]
 ) -> Response:
-    service = service_of(request)
+    service, admission = service_of(request), current_admission.get()
     body = await read_body(request)
 
     def work() -> Result:
         with phase("parse"):
             fields = json_object(body).items()
-            query = validated(model, {key: value if key == "graph" else expanded(value) for key, value in fields})
-        return metric(service.engine, service.catalog.resolve(query.graph), query)
+            query = validated(model, {k: v if k == "graph" else bounded(v, k, service.limits) for k, v in fields})
+        graph = service.catalog.resolve(query.graph)
+        admission.until_parsed.close()
+        _admit(admission, service.engine, graph, query, service.limits)
+        return metric(service.engine, graph, query)
 
     return await respond(work)
+
+
+def bounded(value: Any, field: str, limits: Limits) -> Any:
+    """Decoded JSON with a list for each `LongArray`. A set that is past the limit is refused before it is all read."""
+    if isinstance(value, LongArray):
+        items: list[Any] = []
+        for part in slices(value):
+            items += part
+            _check_size(len(items), field, limits)
+        return items
+    if isinstance(value, dict):
+        _check_size(len(value), field, limits)
+        nested = {key: item for key, item in value.items() if isinstance(item, dict | LongArray)}
+        return value | {key: bounded(item, f"{field}.{key}", limits) for key, item in nested.items()}
+    return value
+
+
+def _check_size(size: int, field: str, limits: Limits) -> None:
+    if size > max(limits.max_set_size, _FEWEST_CHECKED):
+        raise LimitExceededError(
+            f"A set has more than {limits.max_set_size:,} members. Send fewer, or raise PIVOTALITY_MAX_SET_SIZE.",
+            field=field,
+        )
+
+
+def _admit(admission: Admission, engine: Engine, graph: Graph, query: OnGraph, limits: Limits) -> None:
+    """Declare what the graph's size alone does not show: the sweeps that the query makes, its answer, and the fill."""
+    items = graph.node_count + graph.edge_count
+    admission.expect(items * _sweeps(graph, query) * SECONDS_PER_ITEM)
+    if graph.node_count > _ALWAYS_CHEAP_NODES and not admission.is_in_last_lane:
+        admission.expect(Factors(engine, graph).price(selected=True).flops / _FLOPS_PER_SECOND)
+    admit_answer(min(_answer_values(graph, query), limits.max_answer_values), limits)  # the metric counts exactly
+
+
+def _sweeps(graph: Graph, query: OnGraph) -> float:
+    """About how many times the query goes over the whole graph, where that is not once."""
+    fields = vars(query)
+    if "mf" in (fields.get("metric"), *fields.get("compare", ())):
+        return graph.node_count
+    if "rows" in fields:
+        return min(_count(fields["rows"], graph), _count(fields["columns"], graph)) / 10
+    return min(fields["max_steps"], 10**9) / 100 if "distribution" in fields.get("include", ()) else 1
+
+
+def _answer_values(graph: Graph, query: OnGraph) -> int:
+    fields = vars(query)
+    if "rows" in fields:
+        return _count(fields["rows"], graph) * _count(fields["columns"], graph)
+    rows, limit = max(graph.node_count, graph.edge_count), fields.get("limit", 0)
+    return int(rows if limit is None else min(rows, limit)) * _VALUES_PER_ROW
+
+
+def _count(nodes: object, graph: Graph) -> int:
+    return graph.node_count if nodes is None else len(nodes) if isinstance(nodes, list) else 1

@@ -6,8 +6,13 @@ import threading
 from collections.abc import Callable
 from typing import cast
 
+from anyio import CapacityLimiter
 from starlette.requests import Request
 
+from pivotality.api.admission import RequestCache, admit_graph
+from pivotality.api.lanes import new_lanes
+from pivotality.api.machine import usable_cores, usable_memory
+from pivotality.api.monitor import Monitor
 from pivotality.catalog import Catalog
 from pivotality.errors import UnavailableError
 from pivotality.metrics.engine import Engine
@@ -18,23 +23,38 @@ from pivotality.store.graphs import GraphStore
 
 logger = logging.getLogger("pivotality")
 
+_MEMORY_SHARE = 0.6  # the rest is for the interpreter, for what the allocator keeps, and for other processes
+
 
 class Service:
-    """The database, the engine and the catalog of one process."""
+    """The database, the engine, the catalog and the lanes of one process."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.limits = settings.limits
         self.database = Database(settings)
-        self.engine = Engine(cache_bytes=int(settings.cache_bytes))
-        self.catalog = Catalog(GraphStore(self.database), self.engine, self.limits)
+        memory_bytes = int(settings.memory_bytes or _MEMORY_SHARE * usable_memory())
+        self.engine = Engine(max_flops=settings.max_flops)
+        self.engine.cache = RequestCache(int(settings.cache_bytes), memory_bytes)
+        self.catalog = Catalog(GraphStore(self.database), self.engine, self.limits, admit=admit_graph)
+        places = settings.lane_workers or max(2, usable_cores())
+        self.lanes = new_lanes(places, settings.max_waiting, settings.max_wait_seconds)
+        # More than the lanes can hold, so that a thread is always free to be turned away.
+        self.threads = CapacityLimiter(sum(lane.most_threads for lane in self.lanes) + places)
         self.job_queue_depth: Callable[[], int] = lambda: 0
+        self.monitor = Monitor(self.engine.cache, self.lanes, lambda: self.job_queue_depth())
         self._not_ready: str | None = "The kernels are still compiling. Try again in a few seconds."
 
     def start(self) -> None:
         """Compile in the background, so that the service answers meanwhile."""
         logger.info("Graphs are stored in %s", self.database)
+        logger.info("The memory budget is %.3g GB.", self.engine.cache.memory_bytes / 1e9)
         threading.Thread(target=self._warm_up, name="warm-up", daemon=True).start()
+
+    def drain(self) -> None:
+        """Turn away the requests that wait, so that their clients can go elsewhere."""
+        for lane in self.lanes:
+            lane.close()
 
     def stop(self) -> None:
         self.database.close()

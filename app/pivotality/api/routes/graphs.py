@@ -6,7 +6,8 @@ from typing import Annotated
 import numpy as np
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from pivotality.api.exchange import Reply, json_object, read_body, respond
+from pivotality.api.admission import admit_answer
+from pivotality.api.exchange import Reply, admitted, json_object, read_body, respond
 from pivotality.api.models import (
     FoundNode,
     GraphAnswer,
@@ -84,19 +85,22 @@ async def get_graph(request: Request, graph_id: GraphId) -> Response:
 
 
 @router.delete("/{id}", summary="Delete a graph", status_code=204, responses=problems(404))
-def delete_graph(request: Request, graph_id: GraphId) -> None:
+async def delete_graph(request: Request, graph_id: GraphId) -> None:
     """Its cached factors go with it. The built-in graph stays, and only its stored copy goes, if there is one."""
-    service_of(request).catalog.delete(graph_id)
+    await admitted(lambda: service_of(request).catalog.delete(graph_id))
 
 
-@router.get("/{id}/nodes", summary="Find nodes", response_model=NodePage, responses=problems(404))
+@router.get("/{id}/nodes", summary="Find nodes", response_model=NodePage, responses=problems(404, 413))
 async def find_nodes(request: Request, graph_id: GraphId, search: Annotated[SearchParameters, Query()]) -> Response:
     """Search the IDs and labels of a graph's nodes."""
 
     def work() -> NodePage:
-        graph = service_of(request).catalog.get(graph_id)
+        service = service_of(request)
+        graph = service.catalog.get(graph_id)
         found = search_nodes(graph, search.q)
-        nodes = [_found_node(graph, node) for node in found[search.offset :][: search.limit].tolist()]
+        shown = found[search.offset :][: search.limit]
+        admit_answer(len(shown) * len(FoundNode.__annotations__), service.limits)
+        nodes = [_found_node(graph, node) for node in shown.tolist()]
         return NodePage(graph_id=graph.id, total=len(found), nodes=nodes, warnings=[])
 
     return await respond(work)

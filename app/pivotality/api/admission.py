@@ -1,0 +1,124 @@
+"""What one request holds of the service: a place in a lane, and a share of the memory budget.
+
+A request's size comes to light in steps: its body, the graph that it names, the price of that graph's factor. Each
+step is declared before its work starts, and may move the request to a slower lane or turn it away.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+
+from anyio import CapacityLimiter
+
+from pivotality.api.lanes import Lane
+from pivotality.errors import LimitExceededError, TooExpensiveError
+from pivotality.limits import Limits
+from pivotality.metrics.engine.cache import Cache
+from pivotality.metrics.trace import Trace, phase
+
+UNCOUNTED_BYTES = 1 << 18  # less than this is not worth the cache's lock
+
+# Rough rates. An item is a node or an edge. They choose a lane and size a reservation, and never change an answer.
+SECONDS_PER_ITEM = 2e-6
+_BYTES_PER_ITEM = 160  # the graph, its chain and its analysis while they are built
+BYTES_PER_VALUE = 90  # of an answer, as an object and then as text
+
+
+class Admission:
+    """Only one thread uses it at a time: the event loop, or the worker that the loop waits for."""
+
+    def __init__(self, lanes: Sequence[Lane], cache: Cache, threads: CapacityLimiter) -> None:
+        self.threads = threads
+        self.reserved_bytes = 0
+        self.trace = Trace()
+        self.parse_bytes = 0  # what parsing the body will take, known once it is read
+        self.parse_seconds = 0.0
+        self.lane: Lane | None = None
+        self.until_sent, self.until_done, self.until_parsed = ExitStack(), ExitStack(), ExitStack()
+        self._lanes = lanes
+        self._cache = cache
+
+    @property
+    def is_in_last_lane(self) -> bool:
+        return self.lane is self._lanes[-1]
+
+    def hold(self, size: int, until: ExitStack) -> None:
+        """Count this many bytes toward the memory budget, until one of this request's stacks closes."""
+        if size >= UNCOUNTED_BYTES:
+            until.enter_context(self._cache.reserve(size))
+
+    def expect(self, seconds: float) -> None:
+        """Wait for a place in the lane for work this long, unless this request is in it or in a slower one."""
+        if self.lane is not None and seconds <= self.lane.longest_seconds:
+            return
+        self._leave()
+        lane = next(lane for lane in self._lanes if seconds <= lane.longest_seconds)
+        with phase("wait"):
+            lane.enter()
+        self.lane = lane
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Around all that the worker thread does."""
+        try:
+            with self.until_done, self.until_parsed:
+                self.expect(self.parse_seconds)
+                self.hold(self.parse_bytes, self.until_parsed)
+                yield
+        finally:
+            self._leave()
+
+    def _leave(self) -> None:
+        if self.lane is not None:
+            self.lane.leave()
+            self.lane = None
+
+
+current_admission: ContextVar[Admission] = ContextVar("admission")
+
+
+def admit_graph(items: int) -> None:
+    """Declare work on a graph of this many nodes and edges. A job has no request, and is not held up."""
+    admission = current_admission.get(None)
+    if admission is not None and admission.lane is not None:
+        admission.expect(items * SECONDS_PER_ITEM)
+        admission.hold(graph_bytes(items), admission.until_done)
+
+
+def admit_answer(values: int, limits: Limits) -> None:
+    """Declare an answer of this many values, before it is built."""
+    if values > limits.max_answer_values:
+        raise LimitExceededError(
+            f"The answer would have more than {limits.max_answer_values:,} values. Page it with `limit` and `offset`, "
+            "or raise PIVOTALITY_MAX_ANSWER_VALUES."
+        )
+    admission = current_admission.get()
+    admission.hold(values * BYTES_PER_VALUE, admission.until_done)
+
+
+def graph_bytes(items: int) -> int:
+    return items * _BYTES_PER_ITEM
+
+
+class RequestCache(Cache):
+    """Tells a request that could never fit from one that only has to wait, so that no client retries for ever."""
+
+    @contextmanager
+    def reserve(self, size: int) -> Iterator[None]:
+        admission = current_admission.get(None)
+        if admission is None:
+            with super().reserve(size):
+                yield
+            return
+        if (needed := admission.reserved_bytes + size) > self.memory_bytes:
+            raise TooExpensiveError(
+                f"This request needs at least {needed / 1e9:.3g} GB, and the limit is {self.memory_bytes / 1e9:.3g} "
+                "GB. Send less, ask for fewer rows, or raise PIVOTALITY_MEMORY_BYTES.",
+                estimate={"memory_bytes": needed},
+            )
+        with super().reserve(size):
+            admission.reserved_bytes += size
+            try:
+                yield
+            finally:
+                admission.reserved_bytes -= size
