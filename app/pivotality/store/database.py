@@ -1,27 +1,24 @@
-"""Connections, durability and migrations."""
+"""Transactions and migrations."""
 
 import logging
-import sqlite3
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 
 from pivotality.errors import UnavailableError
 from pivotality.settings import Settings
+from pivotality.store.connections import create_engine
 from pivotality.store.tables import REVISION
 
 logger = logging.getLogger("pivotality")
 
+_MAX_ROWS = 2**61  # LIMIT and OFFSET are 64-bit, and so is their sum
 _MIGRATION_LOCK = 0x7069766F74  # any number that all replicas agree on
-_SQLITE_WAIT_SECONDS = 60
-_SQLITE_PRAGMAS = (
-    "synchronous = FULL",  # a commit is on disk before it is acknowledged
-    "foreign_keys = ON",
-    "journal_size_limit = 16777216",
-)
+# PostgreSQL reports a transaction that it has ended, and a server that has become read-only, as internal errors.
+_OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.InternalError, sa.exc.TimeoutError)
 
 
 class Database:
@@ -29,7 +26,7 @@ class Database:
 
     def __init__(self, settings: Settings) -> None:
         try:
-            self._engine = _create_engine(settings)
+            self._engine = create_engine(settings)
         except OSError as error:
             message = f"The data folder cannot be made ({error}). Set PIVOTALITY_DATA_DIR to a writable folder."
             raise UnavailableError(message) from error
@@ -43,7 +40,9 @@ class Database:
 
     def __str__(self) -> str:
         url = self._engine.url
-        return str(url.database) if url.get_backend_name() == "sqlite" else str(url.set(query={}))
+        if url.get_backend_name() == "sqlite":
+            return str(url.database)
+        return str(url.set(drivername="postgresql", query={}))  # with *** for the password
 
     @contextmanager
     def transaction(self) -> Iterator[sa.Connection]:
@@ -51,9 +50,16 @@ class Database:
         try:
             with self._engine.begin() as connection:
                 yield connection
-        except (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError) as error:
+        except _OUTAGES as error:
             logger.error("The database failed: %s", getattr(error, "orig", error))
             raise UnavailableError("The database does not answer, or cannot write. Try again shortly.") from error
+
+    @property
+    def now(self) -> sa.ColumnElement[float]:
+        """Seconds since 1970 by the database's clock, which all replicas share."""
+        if self._engine.dialect.name == "sqlite":
+            return sa.literal_column("((julianday('now') - 2440587.5) * 86400.0)", sa.Double)
+        return sa.cast(sa.extract("epoch", sa.func.clock_timestamp()), sa.Double)
 
     def ping(self) -> None:
         with self.transaction() as connection:
@@ -75,8 +81,7 @@ class Database:
             # Processes that start together take turns, and a crash leaves no half of a migration.
             if connection.dialect.name == "sqlite":
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif connection.dialect.name == "postgresql":
-                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            lock(connection, _MIGRATION_LOCK)
             options.attributes["connection"] = connection
             try:
                 command.upgrade(options, "head")
@@ -88,38 +93,14 @@ def _revision(connection: sa.Connection) -> object:
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
-def _create_engine(settings: Settings) -> sa.Engine:
-    if settings.database_url is None:
-        folder = settings.data_dir.expanduser().absolute()
-        folder.mkdir(parents=True, exist_ok=True)
-        url = sa.URL.create("sqlite", database=str(folder / "pivotality.sqlite"))
-    else:
-        url = sa.make_url(settings.database_url.get_secret_value())
-    if url.get_backend_name() != "sqlite":
-        return sa.create_engine(url, hide_parameters=True, pool_pre_ping=True)
-    if url.database in (None, "", ":memory:"):
-        raise ValueError("SQLite needs a file, because threads do not share a database in memory.")
-    engine = sa.create_engine(
-        url, hide_parameters=True, max_overflow=-1, connect_args={"timeout": _SQLITE_WAIT_SECONDS}
-    )
-    sa.event.listen(engine, "connect", _configure_sqlite)
-    return engine
+def lock(connection: sa.Connection, key: int) -> None:
+    """Take turns with other processes, until this transaction ends. On SQLite, a first write has done that already."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
 
 
-def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    _use_write_ahead_log(connection)
-    for pragma in _SQLITE_PRAGMAS:
-        connection.execute(f"PRAGMA {pragma}").close()
+def paged(rows: sa.Select[Any], limit: int | None, offset: int) -> sa.Select[Any]:
+    def count(value: int) -> sa.ColumnElement[int]:
+        return sa.literal(min(value, _MAX_ROWS), sa.BigInteger)
 
-
-def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
-    """So that queries read while a graph is written. SQLite does not wait for another process that is switching too."""
-    deadline = time.monotonic() + _SQLITE_WAIT_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL").close()
-            return
-        except sqlite3.OperationalError as error:
-            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
+    return rows.limit(count(_MAX_ROWS if limit is None else limit)).offset(count(offset))

@@ -13,11 +13,10 @@ from pivotality.errors import NotFoundError, quoted
 from pivotality.graph.census import take_census
 from pivotality.graph.model import Graph
 from pivotality.store.blob import read_blob, write_blob
-from pivotality.store.database import Database
+from pivotality.store.database import Database, paged
 from pivotality.store.tables import graph_parts, graphs
 
 PART_BYTES = 4 * 2**20
-_MAX_ROWS = 2**62  # LIMIT and OFFSET are 64-bit
 _GRAPH_ID = re.compile("[0-9a-f]{32}")
 _EXISTS = sa.select(graphs.c.id).where(graphs.c.id == sa.bindparam("id"))
 
@@ -79,8 +78,7 @@ class GraphStore:
 
     def page(self, limit: int | None, offset: int) -> tuple[list[GraphSummary], int]:
         """Some summaries, newest first, and the number of all graphs."""
-        newest = graphs.select().order_by(graphs.c.stored_at.desc(), graphs.c.id)
-        newest = newest.limit(None if limit is None else min(limit, _MAX_ROWS)).offset(min(offset, _MAX_ROWS))
+        newest = paged(graphs.select().order_by(graphs.c.stored_at.desc(), graphs.c.id), limit, offset)
         with self._database.transaction() as connection:
             total = connection.execute(sa.select(sa.func.count()).select_from(graphs)).scalar_one()
             return [_summary(row._asdict()) for row in connection.execute(newest)], total

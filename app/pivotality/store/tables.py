@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0001"  # the newest migration
+REVISION = "0002"  # the newest migration
 
 metadata = sa.MetaData()
 
@@ -25,6 +25,38 @@ graph_parts = sa.Table(
     "graph_parts",
     metadata,
     sa.Column("graph_id", sa.String(32), sa.ForeignKey("graphs.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+# Times are seconds since 1970, by the database's clock.
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("format", sa.Integer, nullable=False),
+    sa.Column("type", sa.String(64), nullable=False),
+    sa.Column("graph_id", sa.String(32), nullable=False),
+    sa.Column("owns_graph", sa.Boolean, nullable=False),  # it holds a copy, because the graph is not a stored one
+    sa.Column("status", sa.String(16), nullable=False, index=True),
+    sa.Column("done", sa.BigInteger, nullable=False),
+    sa.Column("total", sa.BigInteger, nullable=False),
+    sa.Column("error", sa.Text),  # a problem, as JSON
+    sa.Column("crashes", sa.Integer, nullable=False),  # leases that ran out since the last checkpoint
+    sa.Column("lease", sa.String(32)),  # new with each claim, and null unless the job is running
+    sa.Column("lease_ends_at", sa.Double),
+    sa.Column("created_at", sa.Double, nullable=False, index=True),
+    sa.Column("started_at", sa.Double),
+    sa.Column("finished_at", sa.Double),
+    sa.Column("expires_at", sa.Double, index=True),
+)
+
+# A job's request, graph, checkpoint and result, each in parts.
+job_parts = sa.Table(
+    "job_parts",
+    metadata,
+    sa.Column("job_id", sa.String(32), sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("kind", sa.String(16), primary_key=True),
     sa.Column("number", sa.Integer, primary_key=True),
     sa.Column("data", sa.LargeBinary, nullable=False),
 )
