@@ -6,6 +6,7 @@ import numpy as np
 
 from pivotality.arrays import Floats, Indices
 from pivotality.graph.model import Graph
+from pivotality.graph.removal import Removal
 from pivotality.linalg.pattern import Pattern, group_by, make_pattern
 
 
@@ -19,9 +20,9 @@ class Arcs(NamedTuple):
         return per_edge if self.first is None else combine.reduceat(per_edge, self.first)
 
 
-def arcs_of(graph: Graph) -> Arcs:
+def arcs_of(graph: Graph, removal: Removal | None = None) -> Arcs:
     edges = graph.edges
-    edge = np.flatnonzero(edges.weight > 0).astype(np.int32)
+    edge = np.flatnonzero((edges.weight > 0) & (removal is None or removal.edges_left(graph))).astype(np.int32)
     tail, head = edges.source[edge], edges.target[edge]
     if not graph.directed:
         # Edges are sorted with source <= target, so a stable sort by tail, reversed ones first, sorts heads too.

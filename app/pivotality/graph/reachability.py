@@ -25,6 +25,11 @@ def can_reach(pattern: Pattern, goals: Indices, stopped: Mask) -> Mask:
     return _toward(pattern, goals, stopped) > _NOWHERE
 
 
+def reached_from(pattern: Pattern, sources: Indices, stopped: Mask) -> Mask:
+    """Per node: whether it is a source, or a walk from one gets there before it stops."""
+    return explore(pattern, sources, sources[:0], stopped).reached
+
+
 def explore(pattern: Pattern, sources: Indices, targets: Indices, stopped: Mask) -> Reach:
     toward = _toward(pattern, targets, stopped)
     hopeful = toward != _NOWHERE

@@ -5,15 +5,15 @@ import numpy as np
 from pivotality.arrays import Floats
 from pivotality.graph.model import Graph
 from pivotality.linalg.pattern import product
-from pivotality.metrics.answers import AvoidanceAnswer, Classical, Visits
+from pivotality.metrics import includes
+from pivotality.metrics.answers import AvoidanceAnswer, Classical
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.bounded import Bounded
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.green import Green
 from pivotality.metrics.queries import AvoidanceQuery
-from pivotality.metrics.ranking import page_of
 from pivotality.metrics.report import Report, number, numbers
-from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability, nodes_in, walk_of
+from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability, walk_of
 
 
 def avoidance(engine: Engine, graph: Graph, query: AvoidanceQuery) -> AvoidanceAnswer:
@@ -27,13 +27,13 @@ def avoidance(engine: Engine, graph: Graph, query: AvoidanceQuery) -> AvoidanceA
 
 def _answer(walk: Walk, green: Green, query: AvoidanceQuery) -> AvoidanceAnswer:
     report = Report()
-    outcome = UNREACHABLE
+    row = walk.row(green, walk.reach.reached & walk.can_stop & ~walk.stopped).value
+    outcome, variance = UNREACHABLE, (np.nan, np.nan)
     if walk.can_succeed:
-        outcome = walk.outcome(green)
-        report.expect(*outcome)
+        outcome, variance = walk.outcome(green), _variance(walk, green, row)
+        report.expect(*outcome, variance[0])
     else:
         report.warn("unreachable")
-    row = walk.row(green, walk.reach.reached & walk.can_stop & ~walk.stopped).value
     ends = _ends(walk, green, row)
     report.expect(ends)
     *absorbed, lost = numbers(ends)
@@ -41,6 +41,7 @@ def _answer(walk: Walk, green: Green, query: AvoidanceQuery) -> AvoidanceAnswer:
         "graph_id": walk.graph.id,
         "probability": number(outcome.probability),
         "hitting_time": number(outcome.time),
+        "hitting_time_variance": number(*variance),
         "hitting_cost": number(outcome.cost),
         "absorption": [
             {"node": walk.graph.node_ids[node], "probability": probability}
@@ -51,7 +52,17 @@ def _answer(walk: Walk, green: Green, query: AvoidanceQuery) -> AvoidanceAnswer:
         "warnings": report.warnings,
     }
     if "visits" in query.include:
-        answer["visits"] = _visits(walk, green, row, query, report)
+        answer["visits"] = includes.visits(walk, green, row, query, report)
+    if "sources" in query.include:
+        answer["sources"] = includes.sources(walk, green, query, report)
+    if "flux" in query.include:
+        answer["flux"] = includes.flux(walk, green, row, query, report)
+    if "distribution" in query.include:
+        answer["distribution"] = answer["distribution_remainder"] = None
+        if walk.can_succeed:
+            terms = includes.distribution(walk, green, query.max_steps)
+            report.expect(terms)
+            answer["distribution"], answer["distribution_remainder"] = numbers(terms[:-1]), number(terms[-1])
     return answer
 
 
@@ -85,12 +96,14 @@ def _classical(walk: Walk, green: Green, row: Bounded, report: Report) -> Classi
     return {"hitting_time": number(means[0]), "hitting_cost": number(means[1])}
 
 
-def _visits(walk: Walk, green: Green, row: Bounded, query: AvoidanceQuery, report: Report) -> list[Visits]:
-    """F_sm·q_m / q_s, with F = G·D."""
-    nodes = nodes_in(walk.passed)
-    given_success = walk.success_at(green, nodes).value / walk.success(green).value
-    visits = green.accept(row[nodes].scaled(walk.chain.degree[nodes]) * given_success)
-    report.expect(visits)
-    places = page_of(visits, visits, query).places
-    names = walk.graph.node_ids.take(nodes[places])
-    return [{"node": node, "visits": count} for node, count in zip(names, numbers(visits[places]), strict=True)]
+def _variance(walk: Walk, green: Green, row: Bounded) -> tuple[float, float]:
+    """q'' = G·A·(q + 2q') gives the mean square. Also returns the size that the variance is right relative to."""
+    if not walk.passed.any():
+        return 0.0, 0.0
+    onward, success = walk.onward(green), walk.success(green)
+    steps = (onward.value + onward.slope + onward.slope).after_step(walk.chain.pattern, walk.chain.weight)
+    squared_mean = success.mean * success.mean
+    variance = (row * steps)[walk.passed].total() / success.value - squared_mean
+    scale = np.maximum(variance.value, squared_mean.value)
+    value = green.accept(variance, scale)
+    return 0.0 if value <= variance.error else float(value), float(scale)

@@ -1,19 +1,27 @@
 """The pivotality ranking of nodes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pivotality.arrays import Indices
+from pivotality.errors import InvalidInputError
 from pivotality.graph.model import Graph
 from pivotality.metrics.answers import PivotalityAnswer
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.green import Green, chunks
+from pivotality.metrics.names import node_columns
 from pivotality.metrics.queries import PivotalityQuery
 from pivotality.metrics.ranking import page_of
 from pivotality.metrics.report import Report
-from pivotality.metrics.scores import Passage, ranking_head, rows_of
-from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability, find_nodes, nodes_in, walk_of
+from pivotality.metrics.rivals.classical_hitting import classical_hitting
+from pivotality.metrics.rivals.maximum_flow import maximum_flow_share
+from pivotality.metrics.rivals.shortest_path import shortest_path_detour
+from pivotality.metrics.scores import Passage, Score, ranking_head, rows_of
+from pivotality.metrics.trace import phase
+from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability, nodes_in, walk_of
 
 
 def rank_nodes(engine: Engine, graph: Graph, query: PivotalityQuery) -> PivotalityAnswer:
@@ -23,14 +31,18 @@ def rank_nodes(engine: Engine, graph: Graph, query: PivotalityQuery) -> Pivotali
     """
     walk = walk_of(engine, graph, query)
     nodes = _ranked_nodes(walk, query)
+    rivals = [name for name in ("ch", "shp", "mf") if name == query.metric or name in query.compare]
+    _check_defined(walk, rivals, query)
+    engine.check_page(len(nodes), query.limit, query.offset, 7 + len(rivals))
     report = Report()
-    passage = node_passage(walk, nodes, "time")
-    scores = passage.scores("time", report)
+    passage = node_passage(walk, nodes, query.measure)
+    scores = passage.scores(query.measure, report)
+    for name in rivals:
+        with phase(name):
+            scores[name] = _rival(name, walk, nodes, query.measure, report)
     page = page_of(*scores[query.metric], query)
-    shown = nodes[page.places]
-    labels = [None] * len(shown) if graph.labels is None else [label or None for label in graph.labels.take(shown)]
-    ranking = rows_of(page, {"node": list(graph.node_ids.take(shown)), "label": labels}, passage, scores)
-    return {**ranking_head(walk, passage, query.metric, "time", report), "ranking": ranking}
+    ranking = rows_of(page, node_columns(graph, nodes[page.places]), passage, scores)
+    return {**ranking_head(walk, passage, query.metric, query.measure, report), "ranking": ranking}
 
 
 def node_passage(walk: Walk, nodes: Indices, measure: Measure) -> Passage:
@@ -60,9 +72,29 @@ def node_passage(walk: Walk, nodes: Indices, measure: Measure) -> Passage:
 
 
 def _ranked_nodes(walk: Walk, query: PivotalityQuery) -> Indices:
-    ranked = ~walk.stopped
+    ranked = walk.factors.present & ~walk.stopped
     if len(walk.start.nodes) == 1:
         ranked[walk.start.nodes] = False
     if query.candidates is not None:
-        ranked &= walk.chain.mask(find_nodes(walk.graph, query.candidates, "candidates"))
+        ranked &= walk.chain.mask(walk.names.distinct(query.candidates, "candidates"))
     return nodes_in(ranked)
+
+
+def _check_defined(walk: Walk, rivals: Sequence[str], query: PivotalityQuery) -> None:
+    for name in rivals:
+        if len(walk.start.nodes) > 1:
+            problem = "a start distribution. Name one source"
+        elif name == "ch" and len(walk.targets) > 1:
+            problem = "several targets. Name one"
+        elif name == "ch" and len(walk.avoided):
+            problem = "an avoid set, as it is made of classical hitting times. Use `remove` in place of `avoid`"
+        else:
+            continue
+        message = f"{name.upper()} has no definition with {problem}, or leave `{name}` out."
+        raise InvalidInputError(message, field="metric" if name == query.metric else "compare")
+
+
+def _rival(name: str, walk: Walk, nodes: Indices, measure: Measure, report: Report) -> Score:
+    if name == "ch":
+        return classical_hitting(walk, nodes, measure, report)
+    return shortest_path_detour(walk, nodes, report) if name == "shp" else maximum_flow_share(walk, nodes)

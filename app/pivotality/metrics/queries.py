@@ -7,13 +7,30 @@ from pydantic import BaseModel, ConfigDict, Field
 from pivotality.graph.fields import NodeName, NonNegative
 
 Measure = Literal["time", "cost"]
+Metric = Literal["ath", "probability", "ch", "shp", "mf"]
 NodeSet = NodeName | list[NodeName]
+Link = tuple[NodeName, NodeName]
 
 
-class Query(BaseModel):
-    """Base of all queries: a misspelt field is an error, never ignored."""
+class Closed(BaseModel):
+    """A misspelt field is an error, never ignored."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Failures(Closed):
+    """Nodes and links that fail."""
+
+    nodes: NodeSet = Field([], description="A node or nodes to take out, with their links.")
+    edges: list[Link] = Field([], description="Links to take out, each `[source, target]`, with all parallel edges.")
+
+
+class Query(Closed):
+    """Base of all queries."""
+
+    remove: Failures | None = Field(
+        None, description="What if these fail? The walk spreads over what is left. The stored graph is untouched."
+    )
 
 
 class Paged(Query):
@@ -33,7 +50,7 @@ class StoppingQuery(Query):
 class WalkQuery(StoppingQuery):
     """A query that also says where walks start."""
 
-    source: NodeName | dict[str, NonNegative] = Field(
+    source: NodeName | dict[NodeName, NonNegative] = Field(
         description="The node where walks start, or `{node: weight}` for a start distribution."
     )
 
@@ -41,11 +58,53 @@ class WalkQuery(StoppingQuery):
 class AvoidanceQuery(Paged, WalkQuery):
     """How likely is success, and how long does a successful walk take?"""
 
-    include: list[Literal["visits"]] = Field([], description="Lists to add to the answer.")
+    include: list[Literal["visits", "sources", "flux", "distribution"]] = Field(
+        [], description="Lists to add to the answer. `limit` and `offset` apply to each but `distribution`."
+    )
+    max_steps: int = Field(100, ge=0, le=1_000_000, description="The last number of steps in `distribution`.")
 
 
-class PivotalityQuery(Paged, WalkQuery):
+class TransitQuery(WalkQuery):
+    """How do the successful walks that touch a set differ from those that do not?"""
+
+    via: NodeSet = Field(description="A node, or nodes of which a walk must touch at least one.")
+
+
+class RankingQuery(Paged, WalkQuery):
+    """What node and link rankings share."""
+
+    measure: Measure = Field("time", description="Whether scores count steps (`time`) or the edges' `cost`.")
+
+
+class PivotalityQuery(RankingQuery):
     """Which nodes matter on the way from the source to the target?"""
 
-    metric: Literal["ath", "probability"] = Field("ath", description="The score to sort by, largest first.")
+    metric: Metric = Field("ath", description="The score to sort by, largest first.")
+    compare: list[Metric] = Field([], description="More scores to show. `ath` and `probability` are always shown.")
     candidates: NodeSet | None = Field(None, description="Rank only these nodes. Default: all.")
+
+
+class LinkQuery(RankingQuery):
+    """Which links matter on the way from the source to the target?"""
+
+    metric: Literal["ath", "probability"] = Field("ath", description="The score to sort by, largest first.")
+    compare: list[Literal["ath", "probability"]] = Field([], description="Both scores are always shown.")
+    candidates: list[Link | NodeName] | None = Field(
+        None, description="Rank only these: each is `[source, target]`, or a node for all its links. Default: all."
+    )
+
+
+class FundamentalQuery(StoppingQuery):
+    """How often does a walk from each row visit each column?"""
+
+    rows: NodeSet | None = Field(None, description="The nodes where walks start. Default: all.")
+    columns: NodeSet | None = Field(None, description="The nodes whose visits are counted. Default: all.")
+    conditioned: bool = Field(True, description="Count successful walks only, or else all walks (classical).")
+
+
+class PathsQuery(Paged, WalkQuery):
+    """Which simple paths is a successful walk most likely to take?"""
+
+
+class CentralityQuery(Paged):
+    """Which nodes are central to a connected, undirected graph as a whole?"""

@@ -47,6 +47,6 @@ def page_of(scores: Floats, scale: Floats, paging: Paged) -> Page:
 def _share_ranks(scores: Floats, scale: Floats, ranks: Offsets) -> None:
     best = 0
     for place in range(len(scores)):
-        if scores[place] < scores[best] - _TIE * scale[best]:
+        if scores[place] < scores[best] - _TIE * min(scale[best], scale[place]):
             best = place
         ranks[place] = best + 1

@@ -1,5 +1,6 @@
 """From arrays to the plain values of an answer, and the warnings that explain its nulls."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,11 @@ class Report:
         """These are all defined, so a NaN among them is out of range."""
         if any(np.isnan(each).any() for each in values):
             self.warn("out-of-range")
+
+
+def table(**columns: Iterable[Any]) -> list[Any]:
+    """Rows from columns."""
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def numbers(values: Floats, scale: Floats | None = None) -> list[Any]:

@@ -1,14 +1,15 @@
 """What node and link rankings share: three scores and a role for each item, and the head of the answer."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pivotality.arrays import Floats, Mask
+from pivotality.arrays import Floats, Mask, Offsets
 from pivotality.metrics.answers import RankingAnswer, Role
 from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.ranking import Page
-from pivotality.metrics.report import Report, number, numbers
+from pivotality.metrics.report import Report, number, numbers, table
 from pivotality.metrics.walk import Outcome, Walk
 
 _ROLES: tuple[Role, ...] = ("superfluous", "optional", "essential")
@@ -27,6 +28,7 @@ class Passage(NamedTuple):
     essential: Mask  # all do
     probability: Floats  # read where the item is optional
     transit: Floats  # likewise
+    imprecise: Offsets | None = None  # items whose scores are null for another reason than their range
 
     def scores(self, measure: Measure, report: Report) -> dict[str, Score]:
         """Roles settle the exact values: ATH is 0 for an essential item, and −∞ for a superfluous one."""
@@ -39,7 +41,10 @@ class Passage(NamedTuple):
         if self.outcome.probability == 0:
             report.warn("unreachable")
         else:
-            report.expect(*self.outcome, probability, transit[self.possible])
+            defined = self.possible.copy()
+            if self.imprecise is not None:
+                defined[self.imprecise] = False
+            report.expect(*self.outcome, (probability + transit)[defined])
         return {
             "ath": Score(ath, np.fmax(transit, 0.0 if np.isnan(whole) else whole)),
             "probability": Score(probability, probability),
@@ -47,13 +52,12 @@ class Passage(NamedTuple):
         }
 
 
-def rows_of(page: Page, names: dict[str, list[Any]], passage: Passage, scores: dict[str, Score]) -> list[Any]:
+def rows_of(page: Page, names: Mapping[str, Iterable[Any]], passage: Passage, scores: dict[str, Score]) -> list[Any]:
     """The page's rows. `names` holds the columns that say which item each is."""
     places = page.places
     roles = passage.possible[places].astype(np.int8) + passage.essential[places]
-    columns = {"rank": page.ranks.tolist(), **names, "role": [_ROLES[role] for role in roles.tolist()]}
-    columns |= {name: numbers(score.values[places], score.scale[places]) for name, score in scores.items()}
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    columns = {name: numbers(score.values[places], score.scale[places]) for name, score in scores.items()}
+    return table(rank=page.ranks.tolist(), **names, role=[_ROLES[role] for role in roles.tolist()], **columns)
 
 
 def ranking_head(walk: Walk, passage: Passage, metric: str, measure: Measure, report: Report) -> RankingAnswer:

@@ -8,14 +8,14 @@ import numpy as np
 from pivotality.arrays import Floats, Indices, Mask
 from pivotality.errors import InvalidInputError, quoted
 from pivotality.graph.model import Graph
-from pivotality.graph.names import find_node
-from pivotality.graph.reachability import Reach, can_reach, explore
+from pivotality.graph.reachability import Reach, can_reach, explore, reached_from
 from pivotality.metrics.engine import Engine
-from pivotality.metrics.engine.bounded import Bounded, Dual
+from pivotality.metrics.engine.bounded import Dual
 from pivotality.metrics.engine.chain import Measure, Slopes
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.engine.green import Green, Problem, Start, chunks
-from pivotality.metrics.queries import NodeSet, StoppingQuery, WalkQuery
+from pivotality.metrics.names import Names
+from pivotality.metrics.queries import StoppingQuery, WalkQuery
 from pivotality.metrics.trace import phase
 
 
@@ -33,7 +33,9 @@ UNREACHABLE = Outcome(0.0, np.nan, np.nan)
 class Walk:
     def __init__(self, factors: Factors, start: Start, targets: Indices, avoided: Indices) -> None:
         self.factors = factors
+        self.engine = factors.engine
         self.graph = factors.graph
+        self.names = Names(factors.engine, factors.graph)
         self.chain = factors.chain
         self.start = start
         self.targets = targets
@@ -55,6 +57,11 @@ class Walk:
     def passed(self) -> Mask:
         """Per node: some successful walk passes it, and goes on."""
         return self.reach.reached & self.reach.hopeful & ~self.stopped
+
+    @cached_property
+    def crossed(self) -> Mask:
+        """Per arc: some successful walk crosses it."""
+        return self.passed[self.chain.pattern.tail] & self.reach.hopeful[self.chain.pattern.head]
 
     @property
     def can_succeed(self) -> bool:
@@ -78,7 +85,7 @@ class Walk:
         paid = (self.reach.reached & ~self.stopped)[pattern.tail]
         if slopes.free is not None:
             paid &= ~slopes.free
-        return ~explore(pattern, np.unique(pattern.head[paid]), self.targets[:0], self.stopped).reached
+        return ~reached_from(pattern, np.unique(pattern.head[paid]), self.stopped)
 
     def free_through(self, slopes: Slopes) -> Mask:
         """Per node that is not stopped: no successful walk that passes it pays anything."""
@@ -100,7 +107,13 @@ class Walk:
 
     def success(self, green: Green) -> Dual:
         """σᵀq: the probability of success, and through its mean the hitting time or cost."""
-        return (self.success_at(green, self.start.nodes) * Dual.constant(self.start.share)).total()
+        return (self.success_at(green, self.start.nodes) * Dual.given(self.start.share, 0.0)).total()
+
+    def onward(self, green: Green) -> Dual:
+        """q at every node that a walk reaches, and 0 elsewhere."""
+        onward, nodes = Dual.constant(np.zeros(self.graph.node_count)), nodes_in(self.reach.reached)
+        onward[nodes] = self.success_at(green, nodes)
+        return onward
 
     def row(self, green: Green, where: Mask) -> Dual:
         """σᵀG at every node, with 0 outside `where`."""
@@ -122,35 +135,27 @@ class Walk:
         if slopes.name == green.problem.slopes.name:
             return float(green.accept_mean(success.mean, slopes))
         # σᵀq' = σᵀG·C·q needs no derivative, so the other measure needs no other solve.
-        nodes = nodes_in(self.reach.reached)
-        onward = Bounded.exact(np.zeros(self.graph.node_count))
-        onward[nodes] = self.success_at(green, nodes).value
-        steps = self.row(green, self.passed).value * onward.after_step(self.chain.pattern, slopes.entries)
+        steps = self.row(green, self.passed).value * self.onward(green).value.after_step(
+            self.chain.pattern, slopes.entries
+        )
         return float(green.accept_mean(steps[self.passed].total() / success.value, slopes))
 
 
 def walk_of(engine: Engine, graph: Graph, query: StoppingQuery) -> Walk:
     """Resolve a query's names. A query without a source gets a walk that starts nowhere."""
-    targets, avoided = find_nodes(graph, query.target, "target"), find_nodes(graph, query.avoid, "avoid")
+    names = Names(engine, graph)
+    targets, avoided = names.distinct(query.target, "target"), names.distinct(query.avoid, "avoid")
     if not len(targets):
         raise InvalidInputError("Name at least one target.", field="target")
-    start = _start(graph, query.source) if isinstance(query, WalkQuery) else Start(targets[:0], np.empty(0))
+    start = names.start(query.source) if isinstance(query, WalkQuery) else Start(targets[:0], np.empty(0))
+    factors = names.factors(query)
+    removed = targets[:0] if factors.removal is None else factors.removal.nodes
     for role, nodes in (("a target", targets), ("a source", start.nodes)):
-        if both := set(avoided.tolist()).intersection(nodes.tolist()):
-            message = f"The node {quoted(graph.node_ids[min(both)])} is both {role} and avoided. Take it out of one."
-            raise InvalidInputError(message, field="avoid")
-    return Walk(Factors(engine, graph), start, targets, avoided)
-
-
-def find_each(graph: Graph, names: NodeSet, field: str) -> Indices:
-    if isinstance(names, str):
-        return np.array([find_node(graph, names, field)], np.int32)
-    return np.array([find_node(graph, name, f"{field}.{place}") for place, name in enumerate(names)], np.int32)
-
-
-def find_nodes(graph: Graph, names: NodeSet, field: str) -> Indices:
-    """By ID, without repeats."""
-    return np.unique(find_each(graph, names, field))
+        for state, field, others in (("avoided", "avoid", avoided), ("removed", "remove.nodes", removed)):
+            if both := set(others.tolist()).intersection(nodes.tolist()):
+                message = f"The node {quoted(graph.node_ids[min(both)])} is both {role} and {state}."
+                raise InvalidInputError(f"{message} Take it out of one.", field=field)
+    return Walk(factors, start, targets, avoided)
 
 
 def nodes_in(mask: Mask) -> Indices:
@@ -160,15 +165,3 @@ def nodes_in(mask: Mask) -> Indices:
 def as_probability(values: Floats) -> Floats:
     """An accepted probability is right to the promise, but its last digit can still round above 1."""
     return np.minimum(values, 1.0)
-
-
-def _start(graph: Graph, source: str | dict[str, float]) -> Start:
-    if isinstance(source, str):
-        return Start(find_each(graph, source, "source"), np.ones(1))
-    named = np.array([find_node(graph, name, "source") for name in source], np.int32)
-    weights = np.array(list(source.values()), np.float64)
-    if not weights.any():
-        raise InvalidInputError("Give at least one source a weight above 0.", field="source")
-    nodes, places = np.unique(named[weights > 0], return_inverse=True)
-    share = np.bincount(places, weights[weights > 0] / weights.max())
-    return Start(nodes, share / share.sum())

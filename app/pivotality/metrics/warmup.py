@@ -5,16 +5,15 @@ import time
 
 from pivotality.graph.build import build_graph
 from pivotality.linalg.compiler import CACHE_FOLDER
-from pivotality.metrics.avoidance import avoidance
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.pivotality import rank_nodes
-from pivotality.metrics.queries import AvoidanceQuery, PivotalityQuery
+from pivotality.metrics.queries import PivotalityQuery
 
 _log = logging.getLogger("pivotality")
 
 
 def warm_up() -> None:
-    """Each kernel has one signature, so one small query of each kind compiles or loads them all."""
+    """Each kernel has one signature, so one small query compiles or loads them all."""
     if CACHE_FOLDER is None:
         _log.info("Compiling kernels. No cache folder is writable, so every start does: set NUMBA_CACHE_DIR to one.")
     elif any(CACHE_FOLDER.rglob("*.nbi")):
@@ -23,6 +22,5 @@ def warm_up() -> None:
         _log.info("Compiling kernels. This happens once, and takes up to half a minute.")
     began = time.perf_counter()
     engine, graph = Engine(cache_bytes=1 << 20), build_graph(["a", "b", "c"], [0, 0, 1], [1, 2, 2], directed=False)
-    rank_nodes(engine, graph, PivotalityQuery(source="a", target="c"))
-    avoidance(engine, graph, AvoidanceQuery(source="a", target="c"))
+    rank_nodes(engine, graph, PivotalityQuery(source="a", target="c", compare=["shp", "mf"]))
     _log.info("Kernels are ready after %.1f s.", time.perf_counter() - began)

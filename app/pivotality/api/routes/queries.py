@@ -3,12 +3,34 @@
 from fastapi import APIRouter, Request, Response
 
 from pivotality.api.models import OnGraph
+from pivotality.api.openapi import json_body
 from pivotality.api.problems import problems
 from pivotality.api.querying import answer_query, query_body
-from pivotality.metrics.answers import AvoidanceAnswer, PivotalityAnswer
+from pivotality.metrics.answers import (
+    AvoidanceAnswer,
+    CentralityAnswer,
+    FundamentalAnswer,
+    LinkAnswer,
+    PathsAnswer,
+    PivotalityAnswer,
+    TransitAnswer,
+)
 from pivotality.metrics.avoidance import avoidance
+from pivotality.metrics.centrality import centrality
+from pivotality.metrics.fundamental import fundamental_matrix
+from pivotality.metrics.links import rank_links
+from pivotality.metrics.paths import likeliest_paths
 from pivotality.metrics.pivotality import rank_nodes
-from pivotality.metrics.queries import AvoidanceQuery, PivotalityQuery
+from pivotality.metrics.queries import (
+    AvoidanceQuery,
+    CentralityQuery,
+    FundamentalQuery,
+    LinkQuery,
+    PathsQuery,
+    PivotalityQuery,
+    TransitQuery,
+)
+from pivotality.metrics.transit import transit
 
 router = APIRouter(prefix="/v1", tags=["Queries"], responses=problems(404, 413, 415, 422, 503))
 
@@ -49,3 +71,91 @@ async def avoidance_metrics(request: Request) -> Response:
     A target that cannot be reached is an answer, not an error: probability 0, null times and the warning `unreachable`.
     """
     return await answer_query(request, AvoidanceRequest, avoidance)
+
+
+class LinkRequest(LinkQuery, OnGraph):
+    """A graph, and the walks on it whose links are to be ranked."""
+
+
+@router.post(
+    "/pivotality/edges",
+    summary="Rank links by pivotality",
+    response_model=LinkAnswer,
+    openapi_extra=query_body(LinkRequest, source="1", target="4"),
+)
+async def link_pivotality(request: Request) -> Response:
+    """Which links matter on the way from the source to the target?
+
+    Parallel edges are one link. An undirected link counts either direction, and has the smaller ID first.
+    """
+    return await answer_query(request, LinkRequest, rank_links)
+
+
+class TransitRequest(TransitQuery, OnGraph):
+    """A graph, the walks on it, and the nodes that they are to pass."""
+
+
+@router.post(
+    "/transit",
+    summary="Measure the walks that pass a node or a set",
+    response_model=TransitAnswer,
+    openapi_extra=query_body(TransitRequest, source="1", target="4", via=["2", "3"]),
+)
+async def transit_metrics(request: Request) -> Response:
+    """How likely is a successful walk to touch `via`, and how long does it take if it does, and if it does not?
+
+    With p the probability, `hitting_time` is p · `transit_time` + (1 − p) · `avoidance_time`.
+    """
+    return await answer_query(request, TransitRequest, transit)
+
+
+class FundamentalRequest(FundamentalQuery, OnGraph):
+    """A graph, where its walks stop, and the block of the matrix that is wanted."""
+
+
+@router.post(
+    "/fundamental-matrix",
+    summary="Get expected visits between any nodes",
+    response_model=FundamentalAnswer,
+    openapi_extra=query_body(FundamentalRequest, target="4", rows=["1", "2"], columns=["1", "2", "3", "5"]),
+)
+async def fundamental(request: Request) -> Response:
+    """How often does a walk from each row visit each column before it stops?
+
+    A block has up to 4,000,000 entries. A conditioned row with no successful walk is null, and so is a classical
+    column that cannot reach a target or an avoided node.
+    """
+    return await answer_query(request, FundamentalRequest, fundamental_matrix)
+
+
+class PathsRequest(PathsQuery, OnGraph):
+    """A graph, and the walks on it whose likeliest paths are wanted."""
+
+
+@router.post(
+    "/paths",
+    summary="List the likeliest simple paths",
+    response_model=PathsAnswer,
+    openapi_extra=query_body(PathsRequest, source="1", target="4", limit=5),
+)
+async def paths(request: Request) -> Response:
+    """Which ways do successful walks go? Up to 10,000 paths; asking for more than exist gives those that exist."""
+    return await answer_query(request, PathsRequest, likeliest_paths)
+
+
+class CentralityRequest(CentralityQuery, OnGraph):
+    """A connected, undirected graph."""
+
+
+_LOLLIPOP = {"directed": False, "edges": [["a", "b"], ["b", "c"], ["c", "a"], ["c", "d"], ["d", "e"]]}
+
+
+@router.post(
+    "/centrality",
+    summary="Rank nodes by topological centrality",
+    response_model=CentralityAnswer,
+    openapi_extra=json_body(CentralityRequest, {"Inline graph": {"graph": _LOLLIPOP}}),
+)
+async def topological_centrality(request: Request) -> Response:
+    """Which nodes are the least detour, over all sources and targets? This is Ranjan and Zhang's 1 / L⁺_kk."""
+    return await answer_query(request, CentralityRequest, centrality)

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pivotality.arrays import Floats, Indices
+from pivotality.arrays import Floats
 from pivotality.linalg.pattern import Pattern, product
 
+SMALLEST = float(np.finfo(np.float64).smallest_normal)
 UNDERFLOW = 2e-320  # a bound on what a few thousand operations lose below the smallest float
 
 
@@ -24,6 +25,11 @@ class Bounded:
     def exact(cls, value: Any) -> "Bounded":
         value = np.asarray(value, np.float64)
         return cls(value, np.zeros(value.shape))
+
+    @classmethod
+    def given(cls, value: Floats) -> "Bounded":
+        """Weights or shares: exact, unless they underflowed when they were scaled."""
+        return cls(value, np.where(value < SMALLEST, UNDERFLOW, 0.0))
 
     def __getitem__(self, index: Any) -> "Bounded":
         return Bounded(self.value[index], self.error[index])
@@ -55,7 +61,7 @@ class Bounded:
     def total(self) -> "Bounded":
         return Bounded(self.value.sum(), self.error.sum())
 
-    def totals(self, groups: Indices, count: int) -> "Bounded":
+    def totals(self, groups: np.ndarray, count: int) -> "Bounded":
         return Bounded(*(np.bincount(groups, part, count).astype(np.float64) for part in (self.value, self.error)))
 
     def after_step(self, pattern: Pattern, entries: Floats) -> "Bounded":
@@ -79,6 +85,10 @@ class Dual:
     def constant(cls, value: Any) -> "Dual":
         return cls(Bounded.exact(value), Bounded.exact(np.zeros(np.shape(value))))
 
+    @classmethod
+    def given(cls, value: Floats, slope: Floats | float) -> "Dual":
+        return cls(Bounded.given(value), Bounded.given(np.broadcast_to(slope, value.shape)))
+
     @property
     def mean(self) -> Bounded:
         """The mean time or cost of the walks in the sum."""
@@ -99,5 +109,12 @@ class Dual:
     def __mul__(self, other: "Dual") -> "Dual":
         return Dual(self.value * other.value, self.slope * other.value + self.value * other.slope)
 
+    def __truediv__(self, other: "Dual") -> "Dual":
+        value = self.value / other.value
+        return Dual(value, (self.slope - value * other.slope) / other.value)
+
     def total(self) -> "Dual":
         return Dual(self.value.total(), self.slope.total())
+
+    def totals(self, groups: np.ndarray, count: int) -> "Dual":
+        return Dual(self.value.totals(groups, count), self.slope.totals(groups, count))

@@ -4,6 +4,7 @@ import math
 from copy import copy
 from typing import Self
 
+from pivotality.errors import LimitExceededError
 from pivotality.metrics.engine.cache import Cache
 
 
@@ -20,10 +21,14 @@ class Engine:
         *,
         memory_bytes: float = math.inf,
         max_flops: float = math.inf,
+        max_set_size: float = math.inf,
+        max_answer_values: float = math.inf,
         low_rank: bool = True,
     ) -> None:
         self.cache = Cache(cache_bytes, memory_bytes)
         self.max_flops = max_flops
+        self.max_set_size = max_set_size
+        self.max_answer_values = max_answer_values
         self.low_rank = low_rank
 
     def allowing(self, max_flops: float) -> Self:
@@ -31,3 +36,12 @@ class Engine:
         other = copy(self)
         other.max_flops = max_flops
         return other
+
+    def check_answer(self, values: int, cure: str) -> None:
+        if values > self.max_answer_values:
+            message = f"The answer would hold {values:,} values, and the limit is {self.max_answer_values:,.0f}."
+            raise LimitExceededError(f"{message} {cure}")
+
+    def check_page(self, total: int, limit: int | None, offset: int, width: int) -> None:
+        rows = total - offset if limit is None else min(limit, total - offset)
+        self.check_answer(rows * width, "Ask for a page at a time, with `limit` and `offset`.")

@@ -8,8 +8,10 @@ import numpy as np
 from pivotality.arrays import Floats, Indices, Mask
 from pivotality.graph.arcs import Arcs, arcs_of
 from pivotality.graph.model import Graph
+from pivotality.graph.removal import Removal
 from pivotality.linalg.components import strong_components
 from pivotality.linalg.pattern import Pattern, product
+from pivotality.metrics.engine.bounded import Dual
 
 Measure = Literal["time", "cost"]
 
@@ -31,7 +33,7 @@ class Chain:
     arcs: Arcs
     weight: Floats  # per arc: A. Scaling a row by a power of two is exact, and changes no probability
     degree: Floats  # per node: A's row sum
-    exponent: int | None  # A is the graph's weights over 2 to this power; None where rows have their own scales
+    exponent: int | Indices  # A is the graph's weights over 2 to this power: one for all rows, or one for each
     costs: Slopes
     symmetric: bool
     component: Indices  # per node: its strong component
@@ -45,35 +47,40 @@ class Chain:
     def slopes(self, measure: Measure) -> Slopes:
         return self.costs if measure == "cost" else Slopes("time", self.weight, 1.0)
 
+    def steps(self, arcs: Indices, slopes: Slopes) -> Dual:
+        """The weights of these arcs, with their derivatives."""
+        return Dual.given(self.weight[arcs], slopes.entries[arcs])
+
     def mask(self, nodes: Indices) -> Mask:
         mask = np.zeros(self.pattern.size, np.bool_)
         mask[nodes] = True
         return mask
 
 
-def build_chain(graph: Graph) -> Chain:
-    arcs = arcs_of(graph)
+def build_chain(graph: Graph, removal: Removal | None) -> Chain:
+    arcs = arcs_of(graph, removal)
     pattern = arcs.pattern
     edge_weight, exponent = _scaled_weights(graph.edges.weight[arcs.edge], arcs)
     weight = arcs.merge(np.add, edge_weight)
     costs = _costs(graph.edges.cost[arcs.edge], edge_weight, weight, arcs)
-    symmetric = exponent is not None and (not graph.directed or _is_symmetric(pattern, weight, costs.entries))
+    symmetric = isinstance(exponent, int) and (not graph.directed or _is_symmetric(pattern, weight, costs.entries))
     degree = product(pattern, weight, np.ones(pattern.size))
     count, component = strong_components(pattern)
     root, root_slack = _roots(pattern, weight, component, count, symmetric)
     return Chain(arcs, weight, degree, exponent, costs, symmetric, component, root, root_slack)
 
 
-def _scaled_weights(weight: Floats, arcs: Arcs) -> tuple[Floats, int | None]:
+def _scaled_weights(weight: Floats, arcs: Arcs) -> tuple[Floats, int | Indices]:
     if not len(weight):
         return weight, 0
     high = int(np.frexp(weight.max())[1])
     if high - np.frexp(weight.min())[1] > _COMMON_SCALE_RANGE:
         row_start = arcs.pattern.start if arcs.first is None else np.append(arcs.first, len(weight))[arcs.pattern.start]
         counts = np.diff(row_start)
-        exponents = np.frexp(np.maximum.reduceat(weight, row_start[:-1][counts > 0]))[1]
+        exponents = np.full(len(counts), high, np.int32)
+        exponents[counts > 0] = np.frexp(np.maximum.reduceat(weight, row_start[:-1][counts > 0]))[1]
         if high - exponents.min() > _COMMON_SCALE_RANGE:
-            return np.ldexp(weight, -np.repeat(exponents, counts[counts > 0])), None
+            return np.ldexp(weight, -np.repeat(exponents, counts)), exponents
     return np.ldexp(weight, -high), high
 
 

@@ -1,6 +1,6 @@
 """Which path answers. It depends on the graph and the query alone, never on what the cache happens to hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -16,16 +16,22 @@ Result = TypeVar("Result")
 
 def solved(factors: Factors, problem: Problem, read: Callable[[Green], Result]) -> Result:
     """`read` of the update; or, if it accepts a number that may miss the promise, `read` of a factor of its own."""
+    return solved_together(factors, [problem], read)
+
+
+def solved_together(factors: Factors, problems: Sequence[Problem], read: Callable[..., Result]) -> Result:
+    """The same for a result that is read from several problems at once."""
     trace = current_trace()
+    is_small = all(len(updated_nodes(factors.chain, problem.stops)) <= MOST_UPDATED for problem in problems)
     # Overflow and 0/0 are expected here: they become infinite error bounds, which `accept` turns away.
     with np.errstate(all="ignore"), phase("score"):
-        if factors.engine.low_rank and len(updated_nodes(factors.chain, problem.stops)) <= MOST_UPDATED:
+        if factors.engine.low_rank and is_small:
             try:
-                result = read(Update(factors, problem))
+                result = read(*(Update(factors, problem) for problem in problems))
             except InexactError:
                 trace.fell_back = True
             else:
                 trace.path = trace.path or "update"
                 return result
         trace.path = "direct"
-        return read(Direct(factors, problem))
+        return read(*(Direct(factors, problem) for problem in problems))

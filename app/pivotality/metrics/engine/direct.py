@@ -20,11 +20,16 @@ _SMALL = 1e-290
 
 
 class Direct(Green):
-    def __init__(self, factors: Factors, problem: Problem) -> None:
+    def __init__(self, factors: Factors, problem: Problem, cut: Indices | None = None) -> None:
+        """The arcs `cut`, between nodes that are not stopped, absorb the walks that cross them."""
+        if cut is not None:
+            entries = problem.slopes.entries.copy()
+            entries[cut] = 0.0
+            problem = problem._replace(slopes=problem.slopes._replace(entries=entries))
         super().__init__(problem)
         self._chain = factors.chain
         self.inverse = factors.inverse(problem.stops, problem.slopes) if problem.selected else None
-        self.solver = factors.solver(problem.stops)
+        self.solver = factors.solver(problem.stops) if cut is None else factors.cut_solver(problem.stops, cut)
         self._underflow = UNDERFLOW / _SMALL * max(1.0, float(self._chain.degree.max()))
 
     def at(self, nodes: Indices) -> Sites:

@@ -11,6 +11,7 @@ import numpy as np
 from pivotality.arrays import Floats, Indices, Mask
 from pivotality.graph.model import Graph
 from pivotality.graph.reachability import can_reach
+from pivotality.graph.removal import Removal
 from pivotality.linalg.analysis import Analysis, analyse
 from pivotality.linalg.factor import Factor, Matrix, factor
 from pivotality.linalg.invert import Inverse, factor_and_invert
@@ -46,15 +47,22 @@ class Solver:
 class Factors:
     """Lives for one query, and holds what it fetched, so that a full cache cannot make it build anything twice."""
 
-    def __init__(self, engine: Engine, graph: Graph) -> None:
+    def __init__(self, engine: Engine, graph: Graph, removal: Removal | None = None) -> None:
         self.engine = engine
         self.graph = graph
+        self.removal = removal
+        self._key = (graph.id, removal and removal.key)
         self._held: dict[Hashable, object] = {}
+
+    @property
+    def present(self) -> Mask:
+        """Per node: it has not been removed."""
+        return np.ones(self.graph.node_count, np.bool_) if self.removal is None else self.removal.nodes_left(self.graph)
 
     @cached_property
     def chain(self) -> Chain:
         with phase("prepare"):
-            return self._get("chain", lambda: build_chain(self.graph))
+            return self._get("chain", lambda: build_chain(self.graph, self.removal))
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -76,6 +84,14 @@ class Factors:
 
         return self._get_priced(("factor", _key(stops)), build, selected=False)
 
+    def cut_solver(self, stops: Indices, cut: Indices) -> Solver:
+        """The factor in which the arcs `cut` absorb too. It serves one link, so it is not cached."""
+        matrix, stopped = self._matrix(stops, np.empty(0))
+        np.add.at(matrix.slack, self.chain.pattern.tail[cut], matrix.weight[cut])
+        matrix.weight[cut] = 0.0
+        with phase("factor"), self.engine.cache.reserve(self.price(selected=False).memory_bytes):
+            return _probed(factor(self._structure, matrix), matrix, stopped)
+
     def inverse(self, stops: Indices | None, slopes: Slopes) -> Inverse:
         """Selected entries of that factor's inverse. Ask for this first: it yields the factor too."""
 
@@ -95,7 +111,7 @@ class Factors:
 
     def _get(self, name: Hashable, build: Callable[[], Value]) -> Value:
         if name not in self._held:
-            self._held[name] = self.engine.cache.get((self.graph.id, name), build)
+            self._held[name] = self.engine.cache.get((*self._key, name), build)
         return self._held[name]  # type: ignore[return-value]
 
     def _get_priced(self, name: Hashable, build: Callable[[], Value], *, selected: bool) -> Value:
@@ -104,7 +120,7 @@ class Factors:
                 return build()
 
         # Checked outside the build, which callers with other limits may be waiting for.
-        if name not in self._held and (self.graph.id, name) not in self.engine.cache:
+        if name not in self._held and (*self._key, name) not in self.engine.cache:
             check_price(self.engine, self.price(selected=selected))
         with phase("factor"):
             return self._get(name, build_within_budget)

@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pivotality.arrays import Floats, Indices, Mask
-from pivotality.metrics.engine.bounded import Bounded, Dual
+from pivotality.metrics.engine.bounded import SMALLEST, Bounded, Dual
 from pivotality.metrics.engine.chain import Slopes
 
 PROMISE = 1e-9
 _CHUNK = 8192  # nodes at a time, so that a formula's temporaries stay in the processor's cache
-_SMALLEST = float(np.finfo(np.float64).smallest_normal)
 
 
 class Start(NamedTuple):
@@ -68,7 +67,7 @@ class Green(ABC):
     def accept(self, result: Bounded, scale: Floats | None = None) -> Floats:
         """The values, with NaN where the error may be past the promise, relative to `scale` or the value itself."""
         scale = result.value if scale is None else scale
-        good = (result.error <= PROMISE * scale) & (scale < np.inf) & (scale >= _SMALLEST)
+        good = (result.error <= PROMISE * scale) & (scale < np.inf) & (scale >= SMALLEST)
         if good.all():
             return np.array(result.value)
         self._miss()
@@ -82,8 +81,12 @@ class Green(ABC):
             mean = Bounded(np.where(free, 1.0, mean.value), np.where(free, 0.0, mean.error))
         elif slopes.unit == 1:
             return self.accept(mean)
-        scaled = self.accept(mean) * slopes.unit
-        return np.where(free, 0.0, np.where((scaled >= _SMALLEST) & (scaled < np.inf), scaled, np.nan))
+        return np.where(free, 0.0, in_range(self.accept(mean) * slopes.unit))
+
+
+def in_range(values: Floats) -> Floats:
+    """Positive values, with NaN where they have overflowed or underflowed."""
+    return np.where((values >= SMALLEST) & (values < np.inf), values, np.nan)
 
 
 def chunks(count: int) -> Iterator[slice]:

@@ -6,8 +6,13 @@ from pivotality.errors import TooExpensiveError
 from pivotality.linalg.analysis import Analysis
 from pivotality.metrics.engine.budget import Engine
 
+# Work that is not dense counts as the dense flops that would take as long.
+SPARSE_FLOPS = 50  # an entry of a sparse product
+SEARCH_FLOPS = 1000  # an arc of a graph search, at a rate that ends a hopeless one within seconds
+
 _INVERSION_FLOPS = 9  # the inversion costs two factorisations, and a derivative triples both
 _QUERY_BYTES_PER_NODE = 320  # right-hand sides and scores
+_AS_JOB = "as a job (POST /v1/jobs), which has a limit of its own"
 
 
 class Price(NamedTuple):
@@ -29,11 +34,17 @@ def check_price(engine: Engine, price: Price) -> None:
             f"Factoring this graph needs about {price.memory_bytes / 1e9:.3g} GB, and the limit is "
             f"{engine.cache.memory_bytes / 1e9:.3g} GB. Use a smaller or sparser graph, or allow more memory."
         )
-    elif price.flops > engine.max_flops:
-        message = (
-            f"This takes about {price.flops:.2g} floating-point operations, and one request may use "
-            f"{engine.max_flops:.2g}. Submit it as a job, with POST /v1/jobs."
+        raise TooExpensiveError(message, estimate=price._asdict())
+    if price.flops > engine.max_flops:
+        raise TooExpensiveError(f"{_too_long(engine, price.flops)} Submit it {_AS_JOB}.", estimate=price._asdict())
+
+
+def check_work(engine: Engine, flops: float, cure: str) -> None:
+    if flops > engine.max_flops:
+        raise TooExpensiveError(
+            f"{_too_long(engine, flops)} {cure}, or submit it {_AS_JOB}.", estimate={"flops": flops}
         )
-    else:
-        return
-    raise TooExpensiveError(message, estimate=price._asdict())
+
+
+def _too_long(engine: Engine, flops: float) -> str:
+    return f"This takes about {flops:.2g} floating-point operations, and the limit is {engine.max_flops:.2g}."

@@ -1,0 +1,102 @@
+"""The lists that an avoidance answer can include."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pivotality.arrays import Floats, Indices
+from pivotality.graph.reachability import can_reach
+from pivotality.metrics.answers import Flux, Source, Visits
+from pivotality.metrics.engine.bounded import Bounded
+from pivotality.metrics.engine.chain import Slopes
+from pivotality.metrics.engine.choice import solved
+from pivotality.metrics.engine.green import Green
+from pivotality.metrics.engine.price import SPARSE_FLOPS, check_work
+from pivotality.metrics.queries import AvoidanceQuery
+from pivotality.metrics.ranking import page_of
+from pivotality.metrics.report import Report, numbers, table
+from pivotality.metrics.walk import Walk, as_probability, nodes_in
+
+_TAIL = 1e-290  # a distribution's terms die away geometrically; below this they are given as 0
+_STEP_OVERHEAD = 2000  # arcs that take as long as the Python around one step
+
+
+def visits(walk: Walk, green: Green, row: Bounded, query: AvoidanceQuery, report: Report) -> list[Visits]:
+    """F_sm·q_m / q_s, with F = G·D."""
+    nodes = nodes_in(walk.passed)
+    walk.engine.check_page(len(nodes), query.limit, query.offset, 2)
+    given_success = walk.success_at(green, nodes).value / walk.success(green).value
+    counts = green.accept(row[nodes].scaled(walk.chain.degree[nodes]) * given_success)
+    report.expect(counts)
+    places = page_of(counts, counts, query).places
+    return table(node=walk.graph.node_ids.take(nodes[places]), visits=numbers(counts[places]))
+
+
+def flux(walk: Walk, green: Green, row: Bounded, query: AvoidanceQuery, report: Report) -> list[Flux]:
+    """G_si·a_ij·q_j / q_s."""
+    pattern = walk.chain.pattern
+    arcs = nodes_in(walk.crossed)
+    walk.engine.check_page(len(arcs), query.limit, query.offset, 4)
+    given_success = walk.onward(green).value[pattern.head[arcs]] / walk.success(green).value
+    crossings = np.zeros(len(pattern.head) + 1)  # the last entry serves as the mirror of an arc that has none
+    crossings[arcs] = green.accept(row[pattern.tail[arcs]].scaled(walk.chain.weight[arcs]) * given_success)
+    report.expect(crossings)
+    shown = arcs[page_of(crossings[arcs], crossings[arcs], query).places]
+    forward = crossings[shown]
+    return table(
+        source=walk.graph.node_ids.take(pattern.tail[shown]),
+        target=walk.graph.node_ids.take(pattern.head[shown]),
+        flux=numbers(forward),
+        net_flux=numbers(np.maximum(forward - crossings[pattern.mirror[shown]], 0.0), forward),
+    )
+
+
+def sources(walk: Walk, green: Green, query: AvoidanceQuery, report: Report) -> list[Source]:
+    """q, the committor, and ⟨q⟩ at every node."""
+    chain, hopeful = walk.chain, walk.reach.hopeful
+    nodes = nodes_in(walk.factors.present)
+    walk.engine.check_page(len(nodes), query.limit, query.offset, 4)
+    at_risk = nodes_in(hopeful & can_reach(chain.pattern, nodes_in(~hopeful), walk.stopped))
+    probability = hopeful.astype(np.float64)
+    probability[at_risk] = as_probability(green.accept(walk.success_at(green, at_risk).value))
+    shown = nodes[page_of(probability[nodes], probability[nodes], query).places]
+    able = shown[hopeful[shown]]
+    time, cost = np.full((2, len(shown)), np.nan)
+    time[hopeful[shown]] = _means(walk, green, able, chain.slopes("time"))
+    cost[hopeful[shown]] = _means(walk, green, able, chain.costs)
+    report.expect(probability, time[hopeful[shown]], cost[hopeful[shown]])
+    return table(
+        node=walk.graph.node_ids.take(shown),
+        probability=numbers(probability[shown]),
+        hitting_time=numbers(time),
+        hitting_cost=numbers(cost),
+    )
+
+
+def _means(walk: Walk, green: Green, nodes: Indices, slopes: Slopes) -> Floats:
+    def read(green: Green) -> Floats:
+        return green.accept_mean(walk.success_at(green, nodes).mean, slopes, walk.free_ahead(slopes)[nodes])
+
+    return read(green) if slopes.name == green.problem.slopes.name else solved(walk.factors, walk.problem("cost"), read)
+
+
+def distribution(walk: Walk, green: Green, max_steps: int) -> Floats:
+    """P(0 steps), ..., P(max_steps) given success, and last the mass left over: the walk, taken step by step."""
+    chain, size = walk.chain, walk.graph.node_count
+    arcs = nodes_in(walk.crossed)
+    tail, head = chain.pattern.tail[arcs], chain.pattern.head[arcs]
+    walk.engine.check_answer(max_steps + 1, "Lower `max_steps`.")
+    check_work(walk.engine, SPARSE_FLOPS * max_steps * (len(arcs) + size + _STEP_OVERHEAD), "Lower `max_steps`")
+    step = csr_array((chain.weight[arcs] / chain.degree[tail], (head, tail)), shape=(size, size))
+    onward, success = walk.onward(green).value, green.accept(walk.success(green).value)
+    if np.isnan(success):
+        return np.full(max_steps + 2, np.nan)
+    mass, terms = np.zeros(size), np.zeros(max_steps + 2)
+    mass[walk.start.nodes] = walk.start.share / success
+    for steps in range(max_steps + 1):
+        if steps:
+            mass = np.asarray(step @ mass)
+            mass[mass < _TAIL * 1e-15] = 0.0  # arithmetic on subnormal floats is very slow
+        terms[steps] = mass[walk.targets].sum()
+    left = onward[walk.passed].scaled(mass[walk.passed]).total()
+    terms[-1] = green.accept(left, np.maximum(left.value, _TAIL))
+    return np.where(terms < _TAIL, 0.0, as_probability(terms))

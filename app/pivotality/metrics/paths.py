@@ -1,0 +1,108 @@
+"""The likeliest simple paths."""
+
+from itertools import islice
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices
+from pivotality.errors import LimitExceededError
+from pivotality.graph.model import Graph
+from pivotality.graph.simple_paths import simple_paths
+from pivotality.metrics.answers import Path, PathsAnswer
+from pivotality.metrics.engine import Engine
+from pivotality.metrics.engine.bounded import SMALLEST
+from pivotality.metrics.engine.choice import solved
+from pivotality.metrics.engine.green import in_range
+from pivotality.metrics.engine.price import SEARCH_FLOPS, check_work
+from pivotality.metrics.queries import PathsQuery
+from pivotality.metrics.report import Report, number
+from pivotality.metrics.trace import phase
+from pivotality.metrics.walk import Walk, as_probability, nodes_in, walk_of
+
+MOST_PATHS = 10_000
+_GRAIN = 2.0**-40  # lengths on this grid add without rounding, so that equally likely paths tie in the search
+_SEARCH_OVERHEAD, _STEPS_PER_NODE = 3000, 8
+
+
+def likeliest_paths(engine: Engine, graph: Graph, query: PathsQuery) -> PathsAnswer:
+    """A path's probability is that of a walk taking exactly its steps, given success.
+
+    The likeliest are the shortest when a step's length is −log of its probability.
+    """
+    walk, report = walk_of(engine, graph, query), Report()
+    if not walk.can_succeed:
+        report.warn("unreachable")
+        return {"graph_id": graph.id, "paths": [], "warnings": report.warnings}
+    success = 1.0
+    if not walk.must_succeed:
+        success = solved(walk.factors, walk.problem("time"), lambda g: float(g.accept(walk.success(g).value)))
+    with phase("search"):
+        steps = _Steps(walk)
+        wanted = MOST_PATHS + 1 if query.limit is None else min(query.offset + query.limit, MOST_PATHS + 1)
+        found = sorted(steps.likeliest(wanted), key=lambda arcs: (round(steps.surprise[arcs].sum(), 11), arcs.tolist()))
+    if len(found) > MOST_PATHS:
+        raise LimitExceededError(f"There are more than {MOST_PATHS:,} paths. Ask for no more, with `limit`.")
+    paths = [steps.describe(arcs, success, report) for arcs in found[query.offset :]]
+    return {"graph_id": graph.id, "paths": paths, "warnings": report.warnings}
+
+
+class _Steps:
+    """The arcs that successful walks cross, and then one from an extra node to each source."""
+
+    def __init__(self, walk: Walk) -> None:
+        chain, pattern = walk.chain, walk.chain.pattern
+        arcs, sources = nodes_in(walk.crossed), walk.reach.hopeful[walk.start.nodes]
+        self._walk, self._origin = walk, pattern.size
+        self._tail = np.append(pattern.tail[arcs], np.full(sources.sum(), self._origin, np.int32))
+        self._head = np.append(pattern.head[arcs], walk.start.nodes[sources])
+        self._cost = np.append(_mean_costs(walk)[arcs], np.zeros(sources.sum()))
+        self._chance = np.append(chain.weight[arcs] / chain.degree[pattern.tail[arcs]], walk.start.share[sources])
+        self._underflowed = np.append(chain.weight[arcs], walk.start.share[sources]) < SMALLEST
+        self.surprise = -np.log(np.maximum(self._chance, np.nextafter(0, 1)))
+
+    def likeliest(self, count: int) -> list[Indices]:
+        """Each as its arcs."""
+        engine, steps, size = self._walk.engine, 0, 0
+
+        def spend(nodes: int) -> None:
+            nonlocal steps
+            steps += _SEARCH_OVERHEAD + _STEPS_PER_NODE * nodes
+            check_work(engine, SEARCH_FLOPS * steps, "Lower `limit`")
+
+        goals = np.append(self._walk.chain.mask(self._walk.targets), False)
+        lengths = np.rint(self.surprise / _GRAIN) * _GRAIN
+        keys, found = self._key(self._tail, self._head), []
+        for nodes in islice(simple_paths((self._tail, self._head, lengths), self._origin, goals, spend), count):
+            size += len(nodes)
+            engine.check_answer(size, "Lower `limit`.")
+            found.append(np.searchsorted(keys, self._key(nodes[:-1], nodes[1:])).astype(np.int32))
+        return found
+
+    def describe(self, arcs: Indices, success: float, report: Report) -> Path:
+        with np.errstate(over="ignore", under="ignore"):
+            logarithm = np.nan if self._underflowed[arcs].any() else -self.surprise[arcs].sum() - np.log(success)
+            probability, cost = as_probability(in_range(np.exp(logarithm))), self._cost[arcs].sum()
+        report.expect(probability, cost if cost < np.inf else np.nan)
+        return {
+            "nodes": list(self._walk.graph.node_ids.take(self._head[arcs])),
+            "probability": number(probability),
+            "log_probability": number(np.minimum(logarithm, 0.0), np.maximum(-logarithm, 1.0)),
+            "cost": number(cost),
+        }
+
+    def _key(self, tail: Indices, head: Indices) -> np.ndarray:
+        return tail.astype(np.int64) * (self._origin + 1) + head
+
+
+def _mean_costs(walk: Walk) -> Floats:
+    """Per arc: its parallel edges' costs, averaged by weight. NaN where that underflows."""
+    arcs, edges = walk.chain.arcs, walk.graph.edges
+    cost, weight = edges.cost[arcs.edge], edges.weight[arcs.edge]
+    if arcs.first is None:
+        return cost
+    counts = np.diff(arcs.first, append=len(cost))
+    with np.errstate(under="ignore"):
+        share = weight / np.repeat(arcs.merge(np.maximum, weight), counts)
+        share /= np.repeat(arcs.merge(np.add, share), counts)
+        mean, highest = arcs.merge(np.add, share * cost), arcs.merge(np.maximum, cost)
+        return np.where(mean >= SMALLEST * np.maximum(highest, highest > 0), mean, np.nan)

@@ -1,0 +1,1 @@
+"""The three scores that the paper compares ATH with."""

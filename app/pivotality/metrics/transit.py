@@ -1,0 +1,89 @@
+"""The pivotality of a set, and the decomposition: hitting time = p·transit + (1 − p)·avoidance."""
+
+import numpy as np
+
+from pivotality.arrays import Indices
+from pivotality.errors import InvalidInputError
+from pivotality.graph.model import Graph
+from pivotality.metrics.answers import TransitAnswer
+from pivotality.metrics.engine import Engine
+from pivotality.metrics.engine.bounded import Dual
+from pivotality.metrics.engine.chain import Measure
+from pivotality.metrics.engine.choice import solved, solved_together
+from pivotality.metrics.engine.green import Green
+from pivotality.metrics.queries import TransitQuery
+from pivotality.metrics.report import Report, number
+from pivotality.metrics.walk import UNREACHABLE, Outcome, Walk, as_probability, nodes_in, walk_of
+
+
+def transit(engine: Engine, graph: Graph, query: TransitQuery) -> TransitAnswer:
+    """The successful walks that touch `via`, split by the member that they touch first, and those that touch none.
+
+    Each part is summed by itself, so a tiny probability is never 1 less a large one.
+    """
+    walk = walk_of(engine, graph, query)
+    via = walk.names.distinct(query.via, "via")
+    if not len(via):
+        raise InvalidInputError("Name at least one node in `via`.", field="via")
+    around = Walk(walk.factors, walk.start, np.setdiff1d(walk.targets, via), np.union1d(walk.avoided, via))
+    members = via[around.reach.reached[via] & walk.reach.hopeful[via]]
+    report = Report()
+    whole = touching = avoiding = UNREACHABLE
+    if not walk.can_succeed:
+        report.warn("unreachable")
+    else:
+        whole = _outcome(walk, report)
+        if not len(members):
+            avoiding = whole
+        elif not around.can_succeed:
+            touching = whole._replace(probability=1.0)
+        else:
+            avoiding, touching = _outcome(around, report), _touching(walk, around, members)
+            report.expect(*touching)
+    return {
+        "graph_id": graph.id,
+        "probability": number(touching.probability),
+        "transit_time": number(touching.time),
+        "transit_cost": number(touching.cost),
+        "avoidance_time": number(avoiding.time),
+        "avoidance_cost": number(avoiding.cost),
+        "hitting_time": number(whole.time),
+        "hitting_cost": number(whole.cost),
+        "ath": number(whole.time - touching.time, max(whole.time, touching.time)),
+        "ath_cost": number(whole.cost - touching.cost, max(whole.cost, touching.cost)),
+        "warnings": report.warnings,
+    }
+
+
+def _outcome(walk: Walk, report: Report) -> Outcome:
+    outcome = solved(walk.factors, walk.problem("time"), walk.outcome)
+    report.expect(outcome.time, outcome.cost)
+    return outcome
+
+
+def _touching(walk: Walk, around: Walk, members: Indices) -> Outcome:
+    probability, time = _through(walk, around, members, "time")
+    return Outcome(probability, time, _through(walk, around, members, "cost")[1])
+
+
+def _through(walk: Walk, around: Walk, members: Indices, measure: Measure) -> tuple[float, float]:
+    """Σ_v (the walks that first touch the set at v)·q_v, in dual numbers: its share of success, and its mean."""
+    chain, slopes = walk.chain, walk.chain.slopes(measure)
+    pattern, is_member = chain.pattern, chain.mask(members)
+    going = around.reach.reached & ~around.stopped
+    arcs = nodes_in(going[pattern.tail] & is_member[pattern.head])
+    free = bool((around.free_behind(slopes) & walk.free_ahead(slopes))[members].all())
+
+    def arrivals(green: Green) -> Dual:
+        first_steps = around.row(green, going & around.can_stop)[pattern.tail[arcs]] * chain.steps(arcs, slopes)
+        arrived = first_steps.totals(np.searchsorted(members, pattern.head[arcs]), len(members))
+        starts = is_member[walk.start.nodes]
+        at_once = Dual.given(walk.start.share[starts], 0.0)
+        return arrived + at_once.totals(np.searchsorted(members, walk.start.nodes[starts]), len(members))
+
+    def combine(before: Green, after: Green) -> tuple[float, float]:
+        total = (arrivals(before) * walk.success_at(after, members)).total()
+        share = total.value / walk.success(after).value
+        return float(as_probability(before.accept(share))), float(before.accept_mean(total.mean, slopes, free))
+
+    return solved_together(walk.factors, (around.problem(measure), walk.problem(measure)), combine)
