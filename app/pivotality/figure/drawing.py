@@ -1,0 +1,54 @@
+"""A graph, or a part of it, laid out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices, Mask
+from pivotality.figure.layout import lay_out, links_among
+from pivotality.figure.part import choose_part
+from pivotality.figure.plane import nearest_gaps
+from pivotality.graph.model import Graph
+
+WHOLE_NODES = 10_000
+WHOLE_LINKS = 50_000
+
+
+class Drawing(NamedTuple):
+    """Links are the edges of positive weight, with parallel ones merged."""
+
+    nodes: Indices  # of the graph, ascending
+    positions: Floats  # per node: x to the right and y upward, from 0, with the longer side 1 long
+    tails: Indices  # per link: a place in `nodes`
+    heads: Indices
+    spacing: float  # three nodes in four have no other nearer than this
+
+
+def whole_drawing(graph: Graph) -> Drawing | None:
+    """None where the graph is too large."""
+    if graph.node_count > WHOLE_NODES:
+        return None
+    tails, heads = _links(graph)
+    return _drawing(graph, np.ones(graph.node_count, np.bool_), tails, heads) if len(tails) <= WHOLE_LINKS else None
+
+
+def part_drawing(graph: Graph, focus: Indices) -> Drawing:
+    """The part around these nodes, which come in order of importance."""
+    tails, heads = _links(graph)
+    return _drawing(graph, choose_part(graph.node_count, tails, heads, focus), tails, heads)
+
+
+def _links(graph: Graph) -> tuple[Indices, Indices]:
+    is_edge = graph.edges.weight > 0
+    tails, heads = graph.edges.source[is_edge], graph.edges.target[is_edge]
+    is_first = np.ones(len(tails), np.bool_)
+    is_first[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
+    return tails[is_first], heads[is_first]
+
+
+def _drawing(graph: Graph, chosen: Mask, tails: Indices, heads: Indices) -> Drawing:
+    nodes = np.flatnonzero(chosen).astype(np.int32)
+    tails, heads = links_among(chosen, tails, heads)
+    positions = lay_out(len(nodes), tails, heads, None if graph.positions is None else graph.positions[nodes])
+    spacing = np.quantile(nearest_gaps(positions @ np.array([1, 1j])), 0.25) if len(nodes) > 1 else 1.0
+    return Drawing(nodes, positions, tails, heads, float(spacing))

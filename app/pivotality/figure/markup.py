@@ -1,0 +1,76 @@
+"""SVG elements. Every text passes through `_escaped`, so any name gives well-formed XML and stays text."""
+
+import re
+import unicodedata
+from html import escape
+
+INK = "#1f2430"
+MUTED = "#5b6472"
+OUTLINE = "#59616e"
+
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_MARK_COLOURS = {"source": "#1d63d1", "target": "#08805f", "avoided": "#e39a00"}
+_CROSS = [(0.6 + 1.2j), (1.2 + 0.6j), 0.6]
+_CORNERS = {
+    "source": [-1.35j, 1.3 + 0.95j, -1.3 + 0.95j],
+    "target": [1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j],
+    "avoided": [point * (-1j) ** quarter for quarter in range(4) for point in _CROSS],
+    "essential": [1.35, 1.35j, -1.35, -1.35j],
+}
+
+
+def element(tag: str, content: str = "", **attributes: str | float) -> str:
+    """`content` is markup. An attribute's `_` is written as `-`."""
+    written = ""
+    for name, value in attributes.items():
+        shown = _escaped(value) if isinstance(value, str) else f"{value:.5g}"
+        written += f' {name.rstrip("_").replace("_", "-")}="{shown}"'
+    return f"<{tag}{written}>{content}</{tag}>" if content else f"<{tag}{written}/>"
+
+
+def text(words: str, at: complex, **attributes: str | float) -> str:
+    return element("text", _escaped(words), x=round(at.real, 1), y=round(at.imag, 1), **attributes)
+
+
+def tooltip(words: str) -> str:
+    return element("title", _escaped(words))
+
+
+def path_through(*points: complex) -> str:
+    return "M" + " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
+
+
+def symbol(kind: str, at: complex, radius: float, fill: str, content: str = "") -> str:
+    """A node's shape. `kind` is a mark or a role, and a mark has a colour of its own."""
+    if kind in _CORNERS:
+        outline = path_through(*(at + radius * corner for corner in _CORNERS[kind])) + "Z"
+        stroke = "#fff" if kind in _MARK_COLOURS else INK
+        fill = _MARK_COLOURS.get(kind, fill)
+        return element("path", content, class_=kind, d=outline, fill=fill, stroke=stroke, stroke_width=1.2)
+    disc = {"cx": round(at.real, 1), "cy": round(at.imag, 1), "r": round(radius, 1)}
+    if kind == "failed":
+        slash = element("path", d=path_through(at - radius * (1 - 1j), at + radius * (1 - 1j)))
+        shape = content + element("circle", "", **disc) + slash
+        return element("g", shape, class_=kind, fill="#fff", stroke=INK, stroke_width=1.4)
+    return element("circle", content, class_=kind, **disc, fill=fill)
+
+
+def width_of(words: str, size: float) -> float:
+    """A generous guess, since the viewer picks the font."""
+    return size * sum(
+        1.0 if letter in "mwMW" or unicodedata.east_asian_width(letter) in "WF" else 0.72 if letter.isupper() else 0.58
+        for letter in words
+    )
+
+
+def shortened(words: str, most: int) -> str:
+    return words if len(words) <= most else words[: most - 1] + "…"
+
+
+def number_text(value: float, digits: int = 3) -> str:
+    written = f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e9 else f"{value + 0.0:,.{digits}g}"
+    return written.replace("-", "−")
+
+
+def _escaped(words: str) -> str:
+    return escape(_NOT_TEXT.sub("\ufffd", words))

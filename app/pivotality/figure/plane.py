@@ -1,0 +1,72 @@
+"""Points in the plane, as complex numbers, and ways to keep them apart."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from pivotality.arrays import Floats, Indices, Mask, Offsets
+
+Points = NDArray[np.complex128]
+
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_NEIGHBOURS = 6  # as many as can touch one disc
+
+
+def as_rows(points: Points) -> Floats:
+    return np.column_stack([points.real, points.imag])
+
+
+def corner(points: Points) -> complex:
+    return complex(points.real.min(), points.imag.min())
+
+
+def extent(points: Points) -> complex:
+    """The width and height of the bounding box."""
+    return complex(np.ptp(points.real), np.ptp(points.imag))
+
+
+def longer_side(points: Points) -> float:
+    box = extent(points)
+    return max(box.real, box.imag)
+
+
+def directions(count: int) -> Points:
+    """Unit vectors, no two alike. They break ties without a random number."""
+    return np.exp(1j * _GOLDEN_ANGLE * np.arange(count))
+
+
+def sunflower(places: Offsets) -> Points:
+    """The seeds at these places of a sunflower's head. Seed 0 is at the centre, and no two are nearer than 1."""
+    radii = np.sqrt(np.where(places > 0, 0.45 * places + 0.55, 0))
+    return np.asarray(radii * np.exp(1j * _GOLDEN_ANGLE * places))
+
+
+def sum_at(places: Indices | Offsets, vectors: Points, size: int) -> Points:
+    return np.asarray(np.bincount(places, vectors.real, size) + 1j * np.bincount(places, vectors.imag, size))
+
+
+def nearest_gaps(points: Points) -> Floats:
+    """Each point's distance from its nearest other. There must be two or more."""
+    rows = as_rows(points)
+    return np.asarray(KDTree(rows).query(rows, k=2)[0])[:, 1]
+
+
+def pushes(points: Points, reach: float, neighbours: int = _NEIGHBOURS) -> Points:
+    """Per point: the sum, over its nearest others, of the move that would put that one at `reach`."""
+    rows = as_rows(points)
+    others = np.asarray(KDTree(rows).query(rows, k=min(neighbours + 1, len(points)))[1]).reshape(len(points), -1)
+    away = points[:, None] - points[others]
+    is_on_top = (away == 0) & (others != np.arange(len(points))[:, None])
+    away = np.where(is_on_top, 1e-6 * reach * directions(len(points))[:, None], away)
+    total: Points = (np.sign(away) * np.maximum(reach - np.abs(away), 0)).sum(axis=1)
+    return total
+
+
+def spread(points: Points, gap: float, movable: Mask | bool = True, rounds: int = 30) -> Points:
+    """Nudge apart the points that are nearer than `gap`."""
+    for _ in range(rounds):
+        step = 0.4 * pushes(points, gap) * movable
+        if np.abs(step).max() < 0.01 * gap:
+            break
+        points = points + step
+    return points
