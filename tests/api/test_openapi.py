@@ -1,18 +1,21 @@
 import json
+import pkgutil
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from pydantic import TypeAdapter
 
+from pivotality.api import routes
 from pivotality.api.models import EdgeBody, GraphBody, NodeBody
-from pivotality.api.routes import graphs, health, queries
 from pivotality.api.spec import spec_text
 from pivotality.formats import native
 
 SPEC = json.loads(spec_text())
 OPERATIONS = [(method, path) for path, operations in SPEC["paths"].items() for method in operations]
-ANSWERS = {route.name: route.response_model for routes in (graphs, health, queries) for route in routes.router.routes}
+MODULES = [import_module(f"{routes.__name__}.{module.name}") for module in pkgutil.iter_modules(routes.__path__)]
+ANSWERS = {route.name: getattr(route, "response_model", None) for module in MODULES for route in module.router.routes}
 
 
 def objects(value):
@@ -64,7 +67,7 @@ def test_try_it_out_works_on_a_new_service_and_answers_as_described(client, meth
         response = client.request(method, path, params=parameters, json=body)
         assert response.is_success, response.text
         assert str(response.status_code) in operation["responses"]
-        if response.status_code != 204:
+        if response.headers.get("Content-Type") == "application/json":
             answer = TypeAdapter(ANSWERS[operation["operationId"]]).validate_json(response.content, strict=True)
             assert answer == response.json(), "the answer has fields that the spec lacks"
 

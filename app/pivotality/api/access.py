@@ -15,12 +15,12 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from pivotality.api.problems import problem_response
 from pivotality.errors import ForbiddenError, UnauthorizedError, quoted
+from pivotality.metrics.registry import QUERIES
 from pivotality.settings import Settings
 
 PROBES = ("/livez", "/readyz")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
-_QUERIES = ("avoidance", "transit", "pivotality", "pivotality/edges", "fundamental-matrix", "paths", "centrality")
-_READING_POSTS = frozenset(f"/v1/{name}" for name in (*_QUERIES, "layout"))
+_READING_POSTS = frozenset(f"/v1/{name}" for name in (*QUERIES, "layout"))
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::[0-9]*)?")
 _EXPOSED_HEADERS = ("Content-Disposition", "Location", "Retry-After", "Server-Timing", "X-Request-ID")
 

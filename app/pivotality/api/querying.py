@@ -17,6 +17,9 @@ from pivotality.graph.model import Graph
 from pivotality.limits import Limits
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.factors import Factors
+from pivotality.metrics.fundamental import MOST_ENTRIES
+from pivotality.metrics.paths import MOST_PATHS
+from pivotality.metrics.queries import AvoidanceQuery, FundamentalQuery, LinkQuery, Paged, PathsQuery, PivotalityQuery
 from pivotality.metrics.trace import phase
 from pivotality.validation import validated
 
@@ -84,22 +87,28 @@ def _admit(admission: Admission, engine: Engine, graph: Graph, query: OnGraph, l
     admit_answer(min(_answer_values(graph, query), limits.max_answer_values), limits)  # the metric counts exactly
 
 
-def _sweeps(graph: Graph, query: OnGraph) -> float:
-    """About how many times the query goes over the whole graph, where that is not once."""
-    fields = vars(query)
-    if "mf" in (fields.get("metric"), *fields.get("compare", ())):
-        return graph.node_count
-    if "rows" in fields:
-        return min(_count(fields["rows"], graph), _count(fields["columns"], graph)) / 10
-    return min(fields["max_steps"], 10**9) / 100 if "distribution" in fields.get("include", ()) else 1
+def _sweeps(graph: Graph, query: object) -> float:
+    """About how many rankings' worth of searches and solves the query makes."""
+    if isinstance(query, PivotalityQuery) and "mf" in (query.metric, *query.compare):
+        return _count(query.candidates, graph)
+    if isinstance(query, AvoidanceQuery) and "distribution" in query.include:
+        return query.max_steps / 100
+    if isinstance(query, PathsQuery):
+        return MOST_PATHS if query.limit is None else min(query.offset + query.limit, MOST_PATHS)
+    if isinstance(query, FundamentalQuery) and _answer_values(graph, query):
+        return min(_count(query.rows, graph), _count(query.columns, graph)) / 10
+    return 1
 
 
-def _answer_values(graph: Graph, query: OnGraph) -> int:
-    fields = vars(query)
-    if "rows" in fields:
-        return _count(fields["rows"], graph) * _count(fields["columns"], graph)
-    rows, limit = max(graph.node_count, graph.edge_count), fields.get("limit", 0)
-    return int(rows if limit is None else min(rows, limit)) * _VALUES_PER_ROW
+def _answer_values(graph: Graph, query: object) -> int:
+    if isinstance(query, FundamentalQuery):
+        entries = _count(query.rows, graph) * _count(query.columns, graph)
+        return entries if entries <= MOST_ENTRIES else 0  # it will be refused
+    if not isinstance(query, Paged):
+        return 0
+    by_link = isinstance(query, LinkQuery) or (isinstance(query, AvoidanceQuery) and "flux" in query.include)
+    rows = graph.edge_count if by_link else graph.node_count
+    return (rows if query.limit is None else min(rows, query.limit)) * _VALUES_PER_ROW
 
 
 def _count(nodes: object, graph: Graph) -> int:

@@ -34,7 +34,11 @@ class Service:
         self.limits = settings.limits
         self.database = Database(settings)
         memory_bytes = int(settings.memory_bytes or _MEMORY_SHARE * usable_memory())
-        self.engine = Engine(max_flops=settings.max_flops)
+        self.engine = Engine(
+            max_flops=settings.max_flops,
+            max_set_size=settings.max_set_size,
+            max_answer_values=settings.max_answer_values,
+        )
         self.engine.cache = RequestCache(int(settings.cache_bytes), memory_bytes)
         self.catalog = Catalog(GraphStore(self.database), self.engine, self.limits, admit=admit_graph)
         places = settings.lane_workers or max(2, usable_cores())

@@ -1,0 +1,96 @@
+"""The shapes of jobs over HTTP."""
+
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, Literal, cast
+
+from pydantic import BaseModel, ConfigDict, Field, RootModel, create_model
+from pydantic.alias_generators import to_pascal
+from typing_extensions import TypedDict
+
+from pivotality.api.models import OnGraph, PageParameters, Warnings
+from pivotality.api.problems import Problem
+from pivotality.jobs.kinds import ANSWER_TYPES, QUERY_MODELS
+from pivotality.store.jobs import Job, Status
+
+_TYPE = "A query's route after `/v1/`, or `demand`."
+_literal: Any = Literal  # of values that are known only at run time
+
+
+def _title(kind: str) -> str:
+    return to_pascal(kind.replace("/", "_").replace("-", "_"))
+
+
+REQUEST_MODELS: dict[str, Any] = {
+    kind: create_model(f"{_title(kind)}JobRequest", __base__=(query, OnGraph), __doc__=query.__doc__)
+    for kind, query in QUERY_MODELS.items()
+}
+_CLOSED = ConfigDict(extra="forbid")
+
+# What is checked first. The request's own model depends on the type.
+Envelope: Any = create_model(
+    "Envelope", __config__=_CLOSED, type=(_literal[tuple(QUERY_MODELS)], ...), request=(dict[Any, Any], ...)
+)
+
+
+def _body(kind: str) -> type[BaseModel]:
+    return create_model(
+        f"{_title(kind)}Job",
+        __config__=_CLOSED,
+        __doc__=f"A job of the type `{kind}`.",
+        type=(_literal[kind], Field(description=_TYPE)),
+        request=(REQUEST_MODELS[kind], Field(description="The graph, and what is asked of it.")),
+    )
+
+
+_root: Any = RootModel
+JobBody: type[BaseModel] = create_model(
+    "JobBody", __base__=_root[reduce(or_, map(_body, QUERY_MODELS))], __doc__="A query to answer in the background."
+)
+JobResult: Any = reduce(or_, ANSWER_TYPES.values())
+
+
+class JobParameters(PageParameters):
+    status: Status = Field(None, description="List only the jobs with this status. Default: all.")  # type: ignore[assignment]
+
+
+class Progress(TypedDict):
+    """How much of a job is safely done."""
+
+    done: Annotated[int, Field(description="The steps that are done. A restart keeps them.")]
+    total: Annotated[int, Field(description="The distinct pairs of a `demand` job, and 1 for any other.")]
+
+
+class JobSummary(TypedDict):
+    """The state of a job. Times are in RFC 3339."""
+
+    id: Annotated[str, Field(description="The job's ID.")]
+    type: Annotated[str, Field(description=_TYPE)]
+    graph_id: Annotated[str, Field(description="The ID of its graph.")]
+    status: Annotated[Status, Field(description="The last three are final.")]
+    progress: Annotated[Progress, Field(description="How much is done.")]
+    error: Annotated[Problem | None, Field(description="Why it failed; null unless it did.")]
+    created_at: Annotated[str, Field(description="When it was submitted.")]
+    started_at: Annotated[str | None, Field(description="When it first ran; null until then.")]
+    finished_at: Annotated[str | None, Field(description="When it succeeded, failed or was cancelled.")]
+    expires_at: Annotated[str | None, Field(description="When it will be deleted; null until it has ended.")]
+
+
+class JobAnswer(JobSummary):
+    """The state of a job."""
+
+    warnings: Warnings
+
+
+class JobPage(TypedDict):
+    """Jobs that have not expired."""
+
+    total: Annotated[int, Field(description="The number of jobs that match.")]
+    jobs: Annotated[list[JobSummary], Field(description="One page of them, newest first.")]
+    warnings: Warnings
+
+
+def summary_of(job: Job) -> JobSummary:
+    fields = job._asdict()
+    progress = Progress(done=fields.pop("done"), total=fields.pop("total"))
+    return cast(JobSummary, {**fields, "progress": progress})

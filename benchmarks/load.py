@@ -1,0 +1,200 @@
+"""A bounded load run on a server of its own: python benchmarks/load.py [--roads FLA.gr.xz] [--seconds 60]
+
+Clients rank graphs that overflow the cache, while one more stores, ranks and deletes a graph of a million nodes.
+Every answer is held to SciPy's sparse LU. The exit status is 1 if any is wrong, or is neither a success nor a 503.
+"""
+
+import argparse
+import http.client
+import json
+import lzma
+import multiprocessing
+import os
+import random
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+
+import numpy as np
+import psutil
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+CACHE_BYTES = 100_000_000
+WINDOWS = 6
+
+
+def call(port, method, path, body=None, headers=None):
+    """The status and the body of one request."""
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=300)) as connection:
+        with suppress(ConnectionError):  # a refusal can come before the body is all sent
+            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {})
+        response = connection.getresponse()
+        return response.status, response.read()
+
+
+@contextmanager
+def own_server(before_start=None, **settings):
+    """The port and the process of a ready server on a new data folder."""
+    with socket.create_server(("127.0.0.1", 0)) as unused:
+        port = unused.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        variables = {name: value for name, value in os.environ.items() if not name.startswith("PIVOTALITY_")}
+        settings = {"data_dir": folder, **settings}
+        variables |= {f"PIVOTALITY_{name.upper()}": str(value) for name, value in settings.items()}
+        command = [sys.executable, "-c", "from pivotality.cli import app; app()", "serve", "--port", str(port)]
+        with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL, preexec_fn=before_start) as server:
+            try:
+                while server.poll() is None:
+                    with suppress(OSError, http.client.HTTPException):
+                        if call(port, "GET", "/readyz")[0] == 200:
+                            break
+                    time.sleep(0.1)
+                yield port, psutil.Process(server.pid)
+            finally:
+                server.kill()
+
+
+def grid(side):
+    nodes = np.arange(side * side).reshape(side, side)
+    return np.hstack([[nodes[:-1].ravel(), nodes[1:].ravel()], [nodes[:, :-1].ravel(), nodes[:, 1:].ravel()]]).T
+
+
+def ring_with_chords(size, chords):
+    ring = np.arange(size)
+    return np.vstack([np.c_[ring, np.roll(ring, 1)], np.random.default_rng(size).integers(size, size=(chords, 2))])
+
+
+def graph_body(edges):
+    return json.dumps({"directed": False, "edges": edges.tolist()}, separators=(",", ":")).encode()
+
+
+def reference(edges, source, target, nodes):
+    """The hitting time, then each node's probability and transit time, from G = (I − P)⁻¹ without the target."""
+    one_way = sparse.coo_array((np.ones(len(edges)), edges.T), shape=(edges.max() + 1,) * 2).tocsr()
+    weights = one_way + one_way.T - sparse.diags_array(one_way.diagonal())
+    degree = weights.sum(axis=1)
+    kept = np.arange(len(degree)) != target
+    laplacian = (sparse.diags_array(degree) - weights).tocsr()[kept][:, kept].tocsc()
+    lu = splu(laplacian, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+    def times_g(vector):
+        result = np.zeros(len(degree))
+        result[kept] = lu.solve((degree * vector)[kept])
+        return result
+
+    hitting = times_g(np.ones(len(degree)))
+    values = [hitting[source]]
+    for node in nodes:
+        column = times_g(np.arange(len(degree)) == node)
+        twice = times_g(column)
+        to_node = twice[source] / column[source] - twice[node] / column[node]
+        values += [column[source] / column[node], to_node + hitting[node]]
+    return values
+
+
+def count_wrong(graphs, answers):
+    wrong = 0
+    for (index, source, target), bodies in answers.items():
+        for body, count in bodies.items():
+            answer = json.loads(body)
+            rows = answer["ranking"]
+            found = [answer["hitting_time"], *(row[key] for row in rows for key in ("probability", "transit"))]
+            expected = reference(graphs[index], source, target, [int(row["node"]) for row in rows])
+            wrong += count * (len(rows) != 3 or not np.allclose(found, expected, rtol=1e-6, atol=0))  # LU subtracts
+    return wrong
+
+
+def watch(port, pid, seconds):
+    """In a process of its own, so that the clients' threads do not delay it."""
+    server, samples, end = psutil.Process(pid), [], time.monotonic() + seconds
+    while (began := time.monotonic()) < end:
+        assert call(port, "GET", "/livez")[0] == 200
+        samples.append((seconds - (end - began), time.monotonic() - began, server.memory_info().rss))
+        time.sleep(0.02)
+    return np.array(samples)
+
+
+def run(port, server, graphs, options):
+    *mixed, large = map(graph_body, graphs)
+    ids = [json.loads(call(port, "POST", "/v1/graphs", body)[1])["id"] for body in mixed]
+    answers, statuses, latencies = defaultdict(Counter), [], defaultdict(list)
+
+    def send(*request):
+        status, body = call(port, *request)
+        statuses.append(status)
+        if status == 503:
+            time.sleep(0.2)
+        return body if status < 300 else None
+
+    def rank(index, graph, pair, kind):
+        source, target = random.Random(pair).sample(range(1, int(graphs[index].max())), 2)
+        began = time.monotonic()
+        if body := send("POST", "/v1/pivotality", {"graph": graph, "source": source, "target": target, "limit": 3}):
+            answers[index, source, target].update([body])
+            latencies[kind].append(time.monotonic() - began)
+
+    def client(number):
+        """Half keep to the two small graphs, stored or inline."""
+        choices, is_small = random.Random(number), number % 2
+        while time.monotonic() < end:
+            index = choices.randrange(2) if is_small else choices.randrange(2, len(ids))
+            graph = json.loads(mixed[index]) if is_small and choices.random() < 0.2 else ids[index]
+            rank(index, graph, choices.randrange(3), "small" if is_small else "mixed")
+            time.sleep(options.pause)
+
+    def large_client():
+        while time.monotonic() < end:
+            if stored := send("POST", "/v1/graphs", large):
+                rank(len(mixed), graph_id := json.loads(stored)["id"], 0, "large")
+                send("DELETE", f"/v1/graphs/{graph_id}")
+
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn) as watcher, ThreadPoolExecutor(options.clients + 1) as pool:
+        watcher.submit(grid, 1).result()
+        end = time.monotonic() + options.seconds
+        samples = watcher.submit(watch, port, server.pid, options.seconds)
+        for done in [pool.submit(large_client), *(pool.submit(client, n) for n in range(options.clients))]:
+            done.result()
+        return answers, Counter(statuses), latencies, samples.result()
+
+
+def report(latencies, samples, metrics, seconds):
+    for kind, values in {**latencies, "/livez": samples[:, 1]}.items():
+        median, p99, most = 1000 * np.percentile(values, [50, 99, 100])
+        print(f"{kind}: {len(values):,} answers, median {median:,.0f} ms, p99 {p99:,.0f} ms, most {most:,.0f} ms")
+    windows = (samples[:, 0] * WINDOWS // seconds).astype(int)
+    peaks = [f"{samples[windows == window, 2].max(initial=0) / 1e6:,.0f}" for window in range(WINDOWS)]
+    print(f"peak resident MB in each {seconds / WINDOWS:g} s: {', '.join(peaks)}")
+    print(*(line for line in metrics.splitlines() if line.startswith("pivotality_cache")), sep="\n")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--roads", help="a connected graph in PACE's .gr.xz format; default: a 1000 × 1000 grid")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--clients", type=int, default=32)
+    parser.add_argument("--pause", type=float, default=0.05, help="seconds between a client's requests")
+    options = parser.parse_args()
+    if options.roads:
+        with lzma.open(options.roads, "rt") as text:
+            large = np.loadtxt(text, dtype=np.int64, comments=["c", "p"]) - 1
+    else:
+        large = grid(1000)
+    graphs = [ring_with_chords(68, 11), grid(25), ring_with_chords(3000, 6000), ring_with_chords(20_000, 1000)]
+    graphs += [*map(grid, (100, 130, 160, 190, 220)), large]
+    with own_server(cache_bytes=CACHE_BYTES) as (port, server):
+        answers, statuses, latencies, samples = run(port, server, graphs, options)
+        report(latencies, samples, call(port, "GET", "/metrics")[1].decode(), options.seconds)
+    wrong = count_wrong(graphs, answers)
+    print(f"statuses: {dict(sorted(statuses.items()))}; wrong answers: {wrong}")
+    sys.exit(bool(wrong or set(statuses) - {200, 201, 204, 503}))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+import json
+import socket
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from typer.testing import CliRunner
+
+from pivotality import cli
+from pivotality.api import server
+from pivotality.errors import UnavailableError
+from tests.api.serving import serving
+from tests.api.test_problems import QUERY, failing_with, problem
+from tests.api.waiting import until
+
+# Rankings wait for a file, in the large lane.
+HELD = """
+import pathlib, time
+from pivotality.api.admission import current_admission
+from pivotality.api.routes import queries
+
+def held(*arguments, rank_nodes=queries.rank_nodes):
+    current_admission.get().expect(1000)
+    while not pathlib.Path({flag!r}).exists():
+        time.sleep(0.01)
+    return rank_nodes(*arguments)
+
+queries.rank_nodes = held
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM")
+@pytest.mark.parametrize("finishes", [True, False])
+def test_sigterm_turns_away_what_waits_and_gives_what_runs_its_time(tmp_path, finishes):
+    prelude = HELD.format(flag=str(tmp_path / "flag"))
+    with (
+        ThreadPoolExecutor(2) as pool,
+        serving(tmp_path, prelude=prelude, lane_workers=1, stop_seconds=60 if finishes else 1) as (process, client),
+    ):
+        requests = {}
+        for state in ("running", "waiting"):
+            requests[state] = pool.submit(client.post, "/v1/pivotality", json=QUERY)
+            until(lambda state=state: f'{state}_requests{{lane="large"}} 1' in client.get("/metrics").text)
+        process.terminate()
+        assert "stopping" in problem(requests["waiting"].result(), 503)["detail"]
+        if finishes:
+            (tmp_path / "flag").touch()
+        assert requests["running"].result().status_code == (200 if finishes else 503)
+        assert process.wait(60) == 0
+
+
+def test_the_log_is_json_and_ties_a_failure_to_its_request(tmp_path):
+    prelude = "from pivotality.api.routes import queries; queries.rank_nodes = lambda *_: 1 / 0"
+    with serving(tmp_path, prelude=prelude, api_keys="secret-key") as (_, client):
+        client.headers["Authorization"] = "Bearer secret-key"
+        failed = client.post("/v1/pivotality", json=QUERY).headers["X-Request-ID"]
+        until(lambda: "ZeroDivisionError" in (tmp_path / "err").read_text())
+    out, err = ([json.loads(line) for line in (tmp_path / name).read_text().splitlines()] for name in ("out", "err"))
+    assert out[-1].items() >= {"request_id": failed, "route": "/v1/pivotality", "status": 500}.items()
+    assert [event["request_id"] for event in err if "exception" in event] == [failed]
+    assert "secret-key" not in json.dumps([out, err])
+
+
+def test_a_stalled_upload_is_a_408_and_frees_its_memory(tmp_path):
+    with serving(tmp_path, client_timeout_seconds=0.5) as (_, client):
+        with socket.create_connection(("127.0.0.1", client.base_url.port), timeout=60) as upload:
+            upload.sendall(b"POST /v1/graphs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000000\r\n\r\n")
+            upload.sendall(b" " * 1_000_000)
+            assert upload.recv(4096).startswith(b"HTTP/1.1 408")
+        until(lambda: "pivotality_reserved_bytes 0.0" in client.get("/metrics").text)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys", "starts"),
+    [
+        ("--host 0.0.0.0", "", False),
+        ("--host ::", "", False),
+        ("--host=", "", False),
+        ("--host name.example", "", False),
+        ("--host 0.0.0.0 --allow-unauthenticated", "", True),
+        ("--host 0.0.0.0", "key", True),
+        ("--host ::1", "", True),
+        ("--host localhost", "", True),
+    ],
+)
+def test_listening_beyond_loopback_needs_a_key_or_the_flag(monkeypatch, arguments, keys, starts):
+    monkeypatch.setattr(server, "create_app", failing_with(UnavailableError("Would start.")))
+    variables = {"PIVOTALITY_API_KEYS": keys, "PIVOTALITY_READ_API_KEYS": ""}
+    result = CliRunner().invoke(cli.app, ["serve", *arguments.split()], env=variables)
+    assert ("Would start." if starts else "--allow-unauthenticated") in result.stderr
