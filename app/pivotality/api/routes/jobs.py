@@ -1,5 +1,190 @@
-"""Long work."""
+"""Submitting, following and cancelling long work."""
 
-from fastapi import APIRouter
+import json
+import time
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from typing import Annotated, Any, cast
 
-router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
+from anyio import to_thread
+from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request, Response
+from starlette.responses import StreamingResponse
+
+from pivotality.api.exchange import Reply, _encode, admitted, json_object, read_body, respond
+from pivotality.api.job_models import (
+    REQUEST_MODELS,
+    Envelope,
+    JobAnswer,
+    JobBody,
+    JobPage,
+    JobParameters,
+    JobResult,
+    summary_of,
+)
+from pivotality.api.openapi import json_body
+from pivotality.api.problems import problem_response, problems
+from pivotality.api.querying import bounded
+from pivotality.api.service import Service, service_of
+from pivotality.catalog import EXAMPLE_ALIAS, EXAMPLE_JSON
+from pivotality.errors import InvalidFieldsError, PivotalityError
+from pivotality.jobs.attempt import Tools
+from pivotality.jobs.kinds import DEMAND, count_steps
+from pivotality.jobs.runner import Runner, executor_for
+from pivotality.metrics.demand import DemandQuery, demand
+from pivotality.metrics.trace import phase
+from pivotality.store.graphs import GraphStore
+from pivotality.store.jobs import Job, JobStore, NewJob, timestamp
+from pivotality.validation import validated
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    service: Service = app.state.service
+    settings = service.settings
+    store = JobStore(service.database, expiry_seconds=settings.job_expiry_seconds, max_queued=settings.max_queued_jobs)
+    engine = service.engine.allowing(settings.max_job_flops)
+    tools = Tools(GraphStore(service.database), engine, executor_for(settings, engine), _encode, _problem)
+    runner = app.state.job_runner = Runner(store, tools, settings)
+    service.job_queue_depth = store.queue_depth
+    runner.start()
+    try:
+        yield
+    finally:
+        await to_thread.run_sync(runner.stop)
+
+
+router = APIRouter(prefix="/v1/jobs", tags=["Jobs"], responses=problems(422, 503), lifespan=_lifespan)
+
+JobId = Annotated[
+    str,
+    Path(
+        alias="id",
+        description=f"A job's ID, or `{EXAMPLE_ALIAS}` for the built-in job, which has always just succeeded.",
+        openapi_examples={EXAMPLE_ALIAS: {"summary": "The built-in job", "value": EXAMPLE_ALIAS}},
+    ),
+]
+_EXAMPLE_QUERY = {"pairs": [{"source": "1", "target": "4", "weight": 3}, {"source": "2", "target": "5"}]}
+_EXAMPLES = {
+    "A traffic matrix": {"type": DEMAND, "request": {"graph": EXAMPLE_ALIAS, **_EXAMPLE_QUERY}},
+    "A query": {"type": "pivotality", "request": {"graph": EXAMPLE_JSON, "source": "1", "target": "4"}},
+}
+_NO_RESULT = {409: problems(404)[404] | {"description": "The job has not ended, or it failed or was cancelled."}}
+
+
+@router.post(
+    "",
+    summary="Submit a job",
+    status_code=202,
+    response_model=JobAnswer,
+    response_description="The job is stored and queued. `Location` gives its address.",
+    responses=problems(404),
+    openapi_extra=json_body(JobBody, _EXAMPLES),
+)
+async def submit_job(request: Request) -> Response:
+    """Answer any query in the background, or rank the nodes over a whole traffic matrix with the type `demand`.
+
+    The job survives a restart. An inline graph is kept with it, and is not listed as stored.
+    """
+    body, runner = await read_body(request), _runner(request)
+
+    def work() -> Reply:
+        job = runner.store.add(_new_job(service_of(request), body))
+        runner.wake()
+        return Reply(JobAnswer(**summary_of(job), warnings=[]), 202, {"Location": f"{router.prefix}/{job.id}"})
+
+    return await respond(work)
+
+
+@router.get("", summary="List the jobs", response_model=JobPage)
+async def list_jobs(request: Request, page: Annotated[JobParameters, Query()]) -> Response:
+    """Newest first."""
+
+    def work() -> JobPage:
+        jobs, total = _runner(request).store.page(page.limit, page.offset, page.status)
+        return JobPage(total=total, jobs=[summary_of(job) for job in jobs], warnings=[])
+
+    return await respond(work)
+
+
+@router.get("/{id}", summary="Follow a job", response_model=JobAnswer, responses=problems(404))
+async def get_job(request: Request, job_id: JobId) -> Response:
+    """Its status and progress, and why it failed if it did."""
+
+    def work() -> JobAnswer:
+        job = _example_job(request) if job_id == EXAMPLE_ALIAS else _runner(request).store.get(job_id)
+        return JobAnswer(**summary_of(job), warnings=[])
+
+    return await respond(work)
+
+
+@router.get(
+    "/{id}/result", summary="Get a job's result", response_model=JobResult, responses=problems(404) | _NO_RESULT
+)
+async def get_job_result(request: Request, job_id: JobId) -> Response:
+    """What the query's own route would answer, or the ranking of a `demand` job."""
+    service, store = service_of(request), _runner(request).store
+    if job_id == EXAMPLE_ALIAS:
+        query = validated(DemandQuery, _EXAMPLE_QUERY)
+        return await respond(lambda: demand(service.engine, service.catalog.get(EXAMPLE_ALIAS), query))
+
+    def work() -> tuple[int, Iterator[bytes]]:
+        _require_success(store.get(job_id))
+        return store.result(job_id)
+
+    size, parts = await admitted(work)
+    return StreamingResponse(parts, headers={"Content-Length": str(size)}, media_type="application/json")
+
+
+@router.delete("/{id}", summary="Cancel or delete a job", status_code=204, responses=problems(404))
+def delete_job(request: Request, job_id: JobId) -> None:
+    """A queued or running job becomes `cancelled`. One that has ended is deleted, with its result."""
+    if job_id != EXAMPLE_ALIAS:
+        _runner(request).store.cancel_or_delete(job_id)
+
+
+def _runner(request: Request) -> Runner:
+    return cast(Runner, request.app.state.job_runner)
+
+
+def _new_job(service: Service, body: bytes) -> NewJob:
+    with phase("parse"):
+        envelope = validated(Envelope, json_object(body))
+    with _in_request():
+        given = envelope.request
+        fields = {key: bounded(value, key, service.limits) for key, value in given.items() if key != "graph"}
+        query = validated(REQUEST_MODELS[envelope.type], given | fields)
+        graph = service.catalog.resolve(query.graph)
+        total = count_steps(service.engine, graph, query)
+    return NewJob(envelope.type, graph, owns_graph=query.graph != graph.id, request=_encode(fields), total=total)
+
+
+@contextmanager
+def _in_request() -> Iterator[None]:
+    """Point errors at the body's `request`."""
+    try:
+        yield
+    except PivotalityError as error:
+        for cause in error.causes if isinstance(error, InvalidFieldsError) else [error]:
+            cause.field = cause.field and f"request.{cause.field}"
+        raise
+
+
+def _require_success(job: Job) -> None:
+    if job.status in ("queued", "running"):
+        detail = f"The job is {job.status}. Ask again when GET {router.prefix}/{job.id} says that it has succeeded."
+        raise HTTPException(409, detail, {"Retry-After": "1"})
+    if job.error is not None:
+        raise HTTPException(409, f"The job failed, so it has no result. {job.error['detail']}")
+    if job.status == "cancelled":
+        raise HTTPException(409, "The job was cancelled, so it has no result. Submit it again.")
+
+
+def _example_job(request: Request) -> Job:
+    """Its result is computed when it is asked for."""
+    graph_id, now = service_of(request).catalog.get(EXAMPLE_ALIAS).id, timestamp(time.time())
+    steps = len(_EXAMPLE_QUERY["pairs"])
+    return Job(EXAMPLE_ALIAS, DEMAND, graph_id, "succeeded", steps, steps, None, now, now, now, expires_at=None)
+
+
+def _problem(error: Exception) -> dict[str, Any]:
+    return cast(dict[str, Any], json.loads(bytes(problem_response(error).body)))

@@ -1,0 +1,236 @@
+"""The ranking of nodes over a whole traffic matrix.
+
+The pairs are summed in chunks, and the chunks in order. Both depend on the graph and the query alone, so the answer is
+the same to the last digit wherever each chunk was computed.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, NamedTuple, NotRequired, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, with_config
+from typing_extensions import TypedDict
+
+from pivotality.arrays import Floats, Indices, Mask
+from pivotality.errors import InvalidInputError, quoted
+from pivotality.graph.fields import NodeName, NonNegative
+from pivotality.graph.model import Graph
+from pivotality.graph.names import find_node
+from pivotality.metrics.answers import Answer, Label, Node
+from pivotality.metrics.engine import Engine
+from pivotality.metrics.names import Names, node_columns
+from pivotality.metrics.pivotality import node_passage
+from pivotality.metrics.queries import Measure, NodeSet, Paged, WalkQuery
+from pivotality.metrics.ranking import page_of
+from pivotality.metrics.report import Report, numbers, table
+from pivotality.metrics.scores import Passage
+from pivotality.metrics.walk import nodes_in, walk_of
+
+_TINIEST = 5e-324
+_LEAST_NORMAL = float(np.finfo(np.float64).tiny)
+_LEAST_SUM = 1e-290  # above it, the terms that underflowed are far below the promise together
+
+_CHUNK_WORK = 2_000_000  # nodes and edges, summed over a chunk's pairs: about a second
+_PAIR_OVERHEAD = 10_000  # what a pair costs on the smallest graph, in the same unit
+_LEAST_CHUNK = 4  # pairs, so that a chunk's totals cost less to move than to compute
+_FEWEST_CHUNKS = 32  # where there are pairs enough, so that progress shows and workers share
+
+
+@with_config(ConfigDict(extra="forbid"))
+class Pair(TypedDict):
+    """An entry of the traffic matrix."""
+
+    source: Annotated[NodeName, Field(description="The node where the traffic starts.")]
+    target: Annotated[NodeName, Field(description="The node where it ends.")]
+    weight: NotRequired[Annotated[NonNegative, Field(description="How much of it there is. Default: 1.")]]
+
+
+class DemandQuery(Paged):
+    """Which nodes carry the most of a traffic matrix?"""
+
+    pairs: list[Pair] = Field(min_length=1, description="The traffic. The weights of a repeated pair add up.")
+    avoid: NodeSet = Field([], description="A node or nodes. Walks that touch one before their target are discarded.")
+    measure: Measure = Field("time", description="Whether `mean_ath` counts steps (`time`) or `cost`.")
+
+
+class DemandNode(TypedDict):
+    """A row of the demand ranking. A pair adds nothing to its own ends."""
+
+    rank: Annotated[int, Field(description="From 1. Shares that are equal up to rounding share a rank.")]
+    node: Node
+    label: Label
+    share: Annotated[float | None, Field(description="The demand-weighted mean probability of passing the node.")]
+    essential_share: Annotated[float | None, Field(description="The share of demand for which it is essential.")]
+    mean_ath: Annotated[
+        float | None, Field(description="Its ATH, weighted by demand × probability; null if no walk passes it.")
+    ]
+
+
+class DemandAnswer(Answer):
+    """Nodes, by the share of the traffic that passes them."""
+
+    measure: Annotated[str, Field(description="Whether `mean_ath` counts steps (`time`) or `cost`.")]
+    pair_count: Annotated[int, Field(description="The number of pairs of positive weight, repeats included.")]
+    unreachable_pairs: Annotated[int, Field(description="How many of them have no walk, and are left out.")]
+    unreachable_share: Annotated[float | None, Field(description="Their share of all the demand.")]
+    total: Annotated[int, Field(description="The number of rows in the whole ranking.")]
+    ranking: Annotated[list[DemandNode], Field(description="One page of the ranking. Null shares come last.")]
+
+
+class Pairs(NamedTuple):
+    """Distinct pairs of positive weight, by target: those that need a factor for their target then share it."""
+
+    source: Indices
+    target: Indices
+    weight: Floats  # over the largest that was given, and never 0
+    repeats: Indices  # how often each was given
+
+    def part(self, start: int, stop: int) -> Self:
+        return self._make(column[start:stop] for column in self)
+
+
+class Totals(NamedTuple):
+    """Sums over pairs of weight w. A term that underflows counts as the tiniest float, so only a true 0 is 0."""
+
+    passing: Floats  # per node: Σ w·probability
+    essential: Floats  # per node: Σ w, where it is essential
+    ath: Floats  # per node: Σ w·probability·ATH
+    ath_scale: Floats  # per node: the same with ATH's larger term
+    demand: Floats  # Σ w of the reachable pairs, Σ w of the others, and the number of those
+
+    @classmethod
+    def zero(cls, graph: Graph) -> Self:
+        return cls._make(np.zeros(3 if name == "demand" else graph.node_count) for name in cls._fields)
+
+    def add(self, other: Self) -> None:
+        with np.errstate(all="ignore"):
+            for mine, theirs in zip(self, other, strict=True):
+                mine += theirs
+
+
+def demand(engine: Engine, graph: Graph, query: DemandQuery) -> DemandAnswer:
+    """Rank every node but the avoided and removed ones by the share of the demand whose successful walks pass it."""
+    pairs, totals = pairs_of(engine, graph, query), Totals.zero(graph)
+    for _, compute in chunks_of(graph, query, pairs):
+        totals.add(compute(engine, graph))
+    return demand_answer(engine, graph, query, pairs, totals)
+
+
+def pairs_of(engine: Engine, graph: Graph, query: DemandQuery) -> Pairs:
+    """Resolve and check all of the query's names, and the size of its answer."""
+    names = Names(engine, graph)
+    names.check_size(query.pairs, "pairs")
+    known: dict[str, int] = {}
+
+    def node(name: str, place: int, end: str) -> int:
+        if name not in known:
+            known[name] = find_node(graph, name, f"pairs.{place}.{end}")
+        return known[name]
+
+    source = np.array([node(pair["source"], place, "source") for place, pair in enumerate(query.pairs)], np.int64)
+    target = np.array([node(pair["target"], place, "target") for place, pair in enumerate(query.pairs)], np.int64)
+    weight = np.array([pair.get("weight", 1.0) for pair in query.pairs], np.float64)
+    if not (kept := weight > 0).any():
+        raise InvalidInputError("Give at least one pair a weight above 0.", field="pairs")
+    source, target, weight = source[kept], target[kept], weight[kept]
+    ranked, ends = _ranked(names, query), np.append(source, target)
+    if len(barred := ends[~ranked[ends]]):
+        is_avoided = barred[0] in names.distinct(query.avoid, "avoid")
+        state, field = ("avoided", "avoid") if is_avoided else ("removed", "remove.nodes")
+        message = f"The node {quoted(graph.node_ids[barred[0]])} is both an end of a pair and {state}."
+        raise InvalidInputError(f"{message} Take it out of one.", field=field)
+    engine.check_page(int(ranked.sum()), query.limit, query.offset, len(DemandNode.__annotations__))
+    keys, places, repeats = np.unique(target * graph.node_count + source, return_inverse=True, return_counts=True)
+    targets, sources = np.divmod(keys, graph.node_count)
+    summed = np.bincount(places, np.maximum(weight / weight.max(), _TINIEST))
+    return Pairs(sources.astype(np.int32), targets.astype(np.int32), summed, repeats.astype(np.int32))
+
+
+def chunks_of(
+    graph: Graph, query: DemandQuery, pairs: Pairs, done: int = 0
+) -> list[tuple[int, Callable[[Engine, Graph], Totals]]]:
+    """The chunks after `done` pairs: how many pairs are done with each, and a call that gives its totals."""
+    count = len(pairs.source)
+    size = max(_CHUNK_WORK // (graph.node_count + graph.edge_count + _PAIR_OVERHEAD), _LEAST_CHUNK)
+    size = min(size, -(-count // _FEWEST_CHUNKS))
+    shared = query.model_copy(update={"pairs": []})
+    return [
+        (min(start + size, count), partial(_totals_of, query=shared, pairs=pairs.part(start, start + size)))
+        for start in range(done, count, size)
+    ]
+
+
+def demand_answer(engine: Engine, graph: Graph, query: DemandQuery, pairs: Pairs, totals: Totals) -> DemandAnswer:
+    nodes, report = nodes_in(_ranked(Names(engine, graph), query)), Report()
+    reachable, unreachable, left_out = totals.demand.tolist()
+    pair_count, passing = int(pairs.repeats.sum()), totals.passing[nodes]
+    if left_out:
+        message = f"{int(left_out):,} of the {pair_count:,} pairs have no walk to their target, and are left out."
+        report.warn("unreachable", message)
+    with np.errstate(all="ignore"):
+        share, essential = (_in_range(sums) / reachable for sums in (passing, totals.essential[nodes]))
+        ath_scale = totals.ath_scale[nodes] / _in_range(passing)
+        ath = np.where(np.isfinite(ath_scale), totals.ath[nodes] / passing, np.nan)
+        left_out_share = _in_range(np.array([unreachable])) / (reachable + unreachable)
+    if reachable:
+        report.expect(share, essential, ath[passing != 0], left_out_share)
+    page = page_of(share, share, query)
+    ranking = table(
+        rank=page.ranks.tolist(),
+        **node_columns(graph, nodes[page.places]),
+        share=numbers(share[page.places]),
+        essential_share=numbers(essential[page.places]),
+        mean_ath=numbers(ath[page.places], ath_scale[page.places]),
+    )
+    return {
+        "graph_id": graph.id,
+        "measure": query.measure,
+        "pair_count": pair_count,
+        "unreachable_pairs": int(left_out),
+        "unreachable_share": numbers(left_out_share)[0],
+        "total": len(nodes),
+        "ranking": ranking,
+        "warnings": report.warnings,
+    }
+
+
+def _ranked(names: Names, query: DemandQuery) -> Mask:
+    ranked = names.factors(query).present.copy()
+    ranked[names.distinct(query.avoid, "avoid")] = False
+    return ranked
+
+
+def _totals_of(engine: Engine, graph: Graph, *, query: DemandQuery, pairs: Pairs) -> Totals:
+    totals = Totals.zero(graph)
+    for source, target, weight, repeats in zip(*(column.tolist() for column in pairs), strict=True):
+        asked = WalkQuery.model_construct(
+            source=graph.node_ids[source], target=graph.node_ids[target], avoid=query.avoid, remove=query.remove
+        )
+        walk = walk_of(engine, graph, asked)
+        if not walk.can_succeed:
+            totals.demand[1:] += weight, repeats
+            continue
+        totals.demand[0] += weight
+        nodes = nodes_in(walk.passed)
+        if len(nodes := nodes[nodes != source]):
+            _add_pair(totals, nodes, weight, node_passage(walk, nodes, query.measure), query.measure)
+    return totals
+
+
+def _add_pair(totals: Totals, nodes: Indices, weight: float, passage: Passage, measure: Measure) -> None:
+    """Some successful walk passes each of these nodes, so a NaN here is out of range, and makes its sum NaN."""
+    with np.errstate(all="ignore"):
+        scores = passage.scores(measure, Report())
+        ath, scale = scores["ath"]
+        scale = np.where(passage.essential, 0.0, scale)  # their ATH is exactly 0
+        passing = np.maximum(weight * scores["probability"].values, _TINIEST)
+        underflows = (scale > 0) & (np.minimum(passing, passing * scale) < _LEAST_NORMAL)
+        totals.passing[nodes] += passing
+        totals.essential[nodes[passage.essential]] += weight
+        totals.ath[nodes] += passing * ath
+        totals.ath_scale[nodes] += np.where(underflows, np.nan, passing * scale)
+
+
+def _in_range(sums: Floats) -> Floats:
+    return np.where((sums > 0) & (sums < _LEAST_SUM), np.nan, sums)
