@@ -98,13 +98,17 @@ def assert_well_ordered(ranking, metric):
             assert tied or before[metric] > row[metric], f"{key} follows a score that is no larger: {before}, {row}"
 
 
-def assert_ranked(ranking, want, metric):
-    """The order is the oracle's: equal scores share a rank, and scores further apart than rounding do not."""
+def assert_ranked(ranking, want, metric, scales=None):
+    """The order is the oracle's: equal scores share a rank, and scores further apart than rounding do not.
+
+    `scales` has each score's larger term, where the oracle's row does not tell it.
+    """
     assert_well_ordered(ranking, metric)
+    scales = scales or {key: larger_term(metric, row) for key, row in want.items()}
     rank = {key: row["rank"] for key, row in by_key(ranking).items() if row[metric] is not None}
     for one, other in combinations(sorted(rank, key=lambda key: -want[key][metric]), 2):
         gap = want[one][metric] - want[other][metric]
-        scale = max(max(abs(want[key][metric]), larger_term(metric, want[key])) for key in (one, other))
+        scale = max(max(abs(want[key][metric]), scales[key]) for key in (one, other))
         if gap == 0:
             assert rank[one] == rank[other], f"{one} and {other} have equal scores, and different ranks"
         elif gap > (2 * PROMISE + len(rank) * TIE) * scale:  # either score may be off, and ties may form a chain
