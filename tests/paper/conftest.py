@@ -1,0 +1,3 @@
+from tests.metrics.conftest import engine
+
+__all__ = ["engine"]
