@@ -16,6 +16,7 @@ from pivotality.graph.build import build_graph
 from pivotality.graph.fields import as_name
 from pivotality.graph.model import Graph
 from pivotality.graph.texts import Texts
+from pivotality.limits import Limits
 
 MAX_NAME_LENGTH = 200
 GRAPH_FIELDS = ("name", "directed", "nodes", "edges")
@@ -48,8 +49,8 @@ class _Edges(NamedTuple):
     amounts: Floats  # rows of weight, cost and capacity
 
 
-def graph_from_json(data: Mapping[str, Any]) -> Graph:
-    """Read `{name, directed, nodes, edges}`, as `json.loads` or `load_json` decodes it."""
+def graph_from_json(data: Mapping[str, Any], limits: Limits | None = None) -> Graph:
+    """Read `{name, directed, nodes, edges}`, as `json.loads` or `load_json` decodes it, within any `limits`."""
     if not isinstance(data, Mapping):
         raise InvalidInputError('A graph is a JSON object, such as {"edges": [["a", "b"], ["b", "c"]]}.')
     for key in data:
@@ -61,15 +62,15 @@ def graph_from_json(data: Mapping[str, Any]) -> Graph:
         raise InvalidInputError("`directed` must be true or false.", field="directed")
     graph_name(data)
 
-    nodes = [_read_nodes(part) for part in _slices(data, "nodes")]
-    edges = [_read_edges(part) for part in _slices(data, "edges")]
+    nodes = [_read_nodes(part) for part in _slices(data, "nodes", limits)]
+    edges = [_read_edges(part) for part in _slices(data, "edges", limits)]
     labels = Texts.joined(part.labels for part in nodes)
     positions = np.concatenate([np.empty((0, 2)), *(part.positions for part in nodes)])
     weight, cost, capacity = np.concatenate([np.empty((3, 0)), *(part.amounts for part in edges)], axis=1)
     names = Texts.joined([*(part.ids for part in nodes), *(e.source for e in edges), *(e.target for e in edges)])
     del nodes, edges
     source, target = np.arange(len(labels), len(names)).reshape(2, len(weight))
-    return build_graph(
+    graph = build_graph(
         names,
         source,
         target,
@@ -80,6 +81,9 @@ def graph_from_json(data: Mapping[str, Any]) -> Graph:
         labels=labels,
         positions=positions,
     )
+    if limits is not None:
+        limits.check_graph(graph)
+    return graph
 
 
 def graph_name(data: Mapping[str, Any]) -> str | None:
@@ -97,12 +101,14 @@ def _is_unwritable(character: str) -> bool:
     return character < " " or "\ud800" <= character <= "\udfff"
 
 
-def _slices(data: Mapping[str, Any], field: str) -> Iterator[_Slice]:
+def _slices(data: Mapping[str, Any], field: str, limits: Limits | None) -> Iterator[_Slice]:
     array = data.get(field, [])
     if not isinstance(array, list | tuple | LongArray):
         raise InvalidInputError(f"`{field}` must be a list.", field=field)
     first = 0
     for items in slices(array):
+        if limits is not None:
+            limits.check_counts(**{field: first + len(items)})
         yield _Slice(field, first, items)
         first += len(items)
 

@@ -48,6 +48,13 @@ class Texts(Sequence[str]):
         return cls(digits[np.arange(width, 0, -1) <= lengths[:, None]].tobytes(), lengths)
 
     @classmethod
+    def of_ranges(cls, data: bytes, starts: Offsets, ends: Offsets) -> Self:
+        """The strings `data[starts[i]:ends[i]]`."""
+        firsts = range(0, len(starts), SLICE)
+        parts = [_gather(data, starts[first : first + SLICE], ends[first : first + SLICE]) for first in firsts]
+        return cls(b"".join(parts), ends - starts)
+
+    @classmethod
     def joined(cls, columns: Iterable["Texts"]) -> Self:
         parts = list(columns)
         lengths = np.concatenate([np.empty(0, np.int64), *(part.lengths for part in parts)])
@@ -83,12 +90,7 @@ class Texts(Sequence[str]):
 
     def take(self, indices: Indices | Offsets) -> "Texts":
         """The strings at these indices, in this order."""
-        starts, ends = self.offsets[indices], self.offsets[indices + 1]
-        parts = [
-            self._gather(starts[first : first + SLICE], ends[first : first + SLICE])
-            for first in range(0, len(indices), SLICE)
-        ]
-        return Texts(b"".join(parts), ends - starts)
+        return Texts.of_ranges(self.data, self.offsets[indices], self.offsets[indices + 1])
 
     def distinct(self) -> tuple["Texts", Indices]:
         """The distinct strings in order, and the place of each of this column's strings among them."""
@@ -121,7 +123,7 @@ class Texts(Sequence[str]):
             is_alone = opens & np.append(opens[1:], True)
             tied, depth = tied[~is_alone & (left[by_key] > _KEY_BYTES)], depth + _KEY_BYTES
         members = order[tied]
-        pieces = self._pieces(self.offsets[members], self.offsets[members + 1])
+        pieces = _pieces(self.data, self.offsets[members], self.offsets[members + 1])
         by_text = sorted(range(len(pieces)), key=pieces.__getitem__)
         order[tied] = members[by_text]
         is_first[tied[1:]] = [pieces[before] != pieces[after] for before, after in pairwise(by_text)]
@@ -154,14 +156,15 @@ class Texts(Sequence[str]):
     def _order(self) -> Indices:
         return self.sort()[0].astype(np.int32)
 
-    def _gather(self, starts: Offsets, ends: Offsets) -> bytes:
-        lengths = ends - starts
-        totals = np.cumsum(lengths)
-        if totals[-1] > _SHORT_BYTES * len(lengths):
-            return b"".join(self._pieces(starts, ends))
-        places = np.arange(totals[-1]) + np.repeat(ends - totals, lengths)
-        return np.frombuffer(self.data, dtype=np.uint8).take(places).tobytes()
 
-    def _pieces(self, starts: Offsets, ends: Offsets) -> list[bytes]:
-        data = self.data
-        return [data[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+def _gather(data: bytes, starts: Offsets, ends: Offsets) -> bytes:
+    lengths = ends - starts
+    totals = np.cumsum(lengths)
+    if totals[-1] > _SHORT_BYTES * len(lengths):
+        return b"".join(_pieces(data, starts, ends))
+    places = np.arange(totals[-1]) + np.repeat(ends - totals, lengths)
+    return np.frombuffer(data, dtype=np.uint8).take(places).tobytes()
+
+
+def _pieces(data: bytes, starts: Offsets, ends: Offsets) -> list[bytes]:
+    return [data[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]

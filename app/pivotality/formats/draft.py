@@ -1,0 +1,85 @@
+"""What every reader is given, and what it hands back."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from pivotality.arrays import Floats, Mask, Offsets
+from pivotality.errors import InvalidInputError, LimitExceededError, quoted
+from pivotality.formats.options import Format, ReadOptions, Used, UsedColumns
+from pivotality.graph.fields import Notice
+from pivotality.graph.texts import Texts
+from pivotality.limits import Limits
+
+# Makes the error for a row of a column: (row, message, the parameter that settles it).
+Blame = Callable[[int, str, str | None], InvalidInputError]
+
+
+class Context:
+    """One reading of one file: its options and limits, and the account of it so far."""
+
+    def __init__(self, options: ReadOptions, limits: Limits, max_bytes: int) -> None:
+        self.options = options
+        self.limits = limits
+        self.max_bytes = max_bytes
+        self.warnings: list[Notice] = []
+        self.used = Used(
+            format="edge-table",
+            compression=None,
+            encoding=None,
+            direction="directed",
+            direction_from="assumed",
+            columns=UsedColumns(source=None, target=None, weight=None, cost=None, capacity=None),
+            header=None,
+            delimiter=None,
+            decimal=None,
+            sheet=None,
+        )
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code=code, message=message))
+
+    def check_size(self, size: int) -> None:
+        if size > self.max_bytes:
+            raise LimitExceededError(
+                f"Unpacked, the file is larger than {self.max_bytes:,} bytes. "
+                "Send less, or raise PIVOTALITY_MAX_BODY_BYTES."
+            )
+
+
+@dataclass
+class Draft:
+    """A graph as its file gives it."""
+
+    format: Format
+    source: Texts | Offsets  # names, or indices of `nodes`
+    target: Texts | Offsets
+    amounts: dict[str, Floats]  # any of weight, cost and capacity
+    nodes: Texts = field(default_factory=lambda: Texts.of([]))  # those that the file lists
+    labels: Texts | None = None
+    positions: Floats | None = None
+    blame_node: Blame | None = None
+    directed: bool | None = None  # what the file says
+    default_directed: bool | None = None  # what the format says
+    two_way: Mask | None = None  # where edges state their own direction: which are undirected
+    is_matrix: bool = False  # so an entry stands for one direction, and a symmetric one for both
+    is_exact: bool = False  # Pivotality's own form, whose names are never normalised
+    name: str | None = None
+
+
+def fault(line: int, message: str, parameter: str | None = None) -> InvalidInputError:
+    return InvalidInputError(f"Line {line}: {message}", line=line, field=parameter)
+
+
+def at_lines(lines: Sequence[int] | Offsets) -> Blame:
+    return lambda row, message, parameter: fault(int(lines[row]), message, parameter)
+
+
+def line_at(text: bytes, place: int) -> int:
+    return text.count(b"\n", 0, place) + 1
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Users' names for a message."""
+    shown = [quoted(name, 40) for name in islice(names, most + 1)]
+    return ", ".join(shown[:most]) + (", …" if len(shown) > most else "")

@@ -1,0 +1,147 @@
+"""Tables with an edge on each row: CSV and its kin, SNAP, KONECT and Gephi's spreadsheets."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pivotality.arrays import Offsets
+from pivotality.errors import quoted
+from pivotality.formats.cells import Block, Gathered, gather
+from pivotality.formats.csv_text import unguarded
+from pivotality.formats.draft import Context, Draft, at_lines, fault
+from pivotality.formats.header import Header, find_ends, find_header, is_numeric
+from pivotality.formats.numbers import Column, read_amounts
+from pivotality.formats.records import is_one_way, two_way_edges
+from pivotality.formats.roles import AMOUNTS, choose_amounts, plain
+from pivotality.formats.sample import Row, Table
+from pivotality.graph.texts import Texts
+
+OWN_HEADER = ["source", "target", "weight", "cost", "capacity", "type"]
+_MAX_COLUMNS = 16_384
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
+_SNAP = re.compile(r"[#%]\s*(?:an? )?(directed|undirected)\b(?:\s*$|[\w ,]{0,30}?\b(?:graph|network)\b)", re.IGNORECASE)
+TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sum|summe|gesamt|all):?", re.IGNORECASE)
+
+
+def read_edge_table(table: Table, context: Context) -> Draft:
+    header = find_header(table, context)
+    names, body = header.names, table.rows[header.first_row :]
+    if len(names) > _MAX_COLUMNS:
+        raise fault(header.line, f"A table of edges has at most {_MAX_COLUMNS:,} columns.", "format")
+    ends = find_ends(header, body, context)
+    if not body:
+        raise fault(header.line, "The table has a header and no edges.")
+    context.used["header"] = header.is_named
+    context.used["columns"]["source"], context.used["columns"]["target"] = (names[end] for end in ends)
+    numeric = [column for column in range(len(names)) if column not in ends and is_numeric(body, column)]
+    kind_column = _direction_column(header, body)
+    third = None if header.is_named else _third_column(header, ends, body, numeric, context)
+    numeric = [column for column in numeric if column != kind_column]
+    chosen = choose_amounts(names, numeric, context, ends=ends, unnamed_weight=third, line=header.line)
+    # A headerless list may give weights only late, and then only where they are not 1.
+    late = len(names) if not header.is_named and len(names) == max(ends) + 1 else None
+    wanted = {*ends, *chosen.values(), *(column for column in (kind_column, late) if column is not None)}
+    rows = _even_rows(table.blocks_from(header.first_row), header, late, context)
+    columns, lines = _without_total(
+        gather(rows, wanted, lambda count: context.limits.check_counts(edges=count)), ends, context
+    )
+    if late is not None and columns[late].data and context.options.weight is None:
+        names, chosen = [*names, str(late + 1)], {**chosen, "weight": late}
+    blame = at_lines(lines)
+    for side, end in zip(("source", "target"), ends, strict=True):
+        if not columns[end].lengths.all():
+            message = f"This row has no {side}. Mend or remove it, or pass `delimiter` if its cells ran together."
+            raise blame(int(columns[end].lengths.argmin()), message, None)
+    values = {
+        role: Column(names[column], columns[column], blame)
+        for role, column in chosen.items()
+        if columns[column].data or getattr(context.options, role)
+    }
+    if empty := [names[column] for role, column in chosen.items() if role not in values]:
+        context.warn("missing-values", f"The column {quoted(empty[0])} is empty, and was not used.")
+    hints = (row.cell(column) for row in body for column in numeric)
+    is_list = not header.is_named and table.dialect.delimiter == "space"
+    amounts = read_amounts(values, context, blanks="warn" if is_list or late else "refuse", hints=hints)
+    source, target = columns[ends[0]], columns[ends[1]]
+    if names == OWN_HEADER:
+        source, target = _unguarded(source), _unguarded(target)
+    draft = Draft("edge-table", source, target, amounts)
+    if kind_column is not None:
+        draft.two_way = two_way_edges(Column(names[kind_column], columns[kind_column], blame), None)
+    _heed_notes(draft, [note for line, note in table.dialect.notes.items() if line < body[0].line], context)
+    return draft
+
+
+def _direction_column(header: Header, body: list[Row]) -> int | None:
+    """Gephi's `Type`, or a column `directed` of true and false."""
+    for column, name in enumerate(header.names if header.is_named else []):
+        if (key := plain(name)) in ("type", "edgetype", "direction", "directed"):
+            words = {row.cell(column).lower() for row in body} - {""}
+            is_word = key == "directed" or words <= {"directed", "undirected", "mutual"}
+            if words and is_word and all(is_one_way(word) is not None for word in words):
+                return column
+    return None
+
+
+def _third_column(
+    header: Header, ends: tuple[int, int], body: list[Row], numeric: list[int], context: Context
+) -> int | None:
+    """The weight's column in a table with no header."""
+    third, options = max(ends) + 1, context.options
+    if third >= len(header.names):
+        return None
+    if third in numeric or options.source or options.target or any(getattr(options, role) for role in AMOUNTS):
+        return third if third in numeric else None
+    row = next((row for row in body if row.cell(third)), body[0])
+    message = (
+        f"With no header the third column is the weight, and this is {quoted(row.cell(third))}. Pass `weight=none` to "
+        "ignore it, `header=true` if the first row is one, or `source` and `target` as column numbers."
+    )
+    raise fault(row.line, message, "weight")
+
+
+def _even_rows(blocks: Iterator[Block], header: Header, late: int | None, context: Context) -> Iterator[Block]:
+    """A row with more cells than the others has a delimiter inside a cell, or lists many neighbours."""
+    width = len(header.names) + (late is not None)
+    is_spaced = context.used["delimiter"] == "space"
+    first_width = None
+    for block in blocks:
+        is_odd = block.widths > width
+        if not header.is_named and len(block.widths):
+            first_width = first_width or max(int(block.widths[0]), 3)
+            is_odd |= block.widths > first_width if is_spaced or first_width == 3 else False
+            is_odd |= is_spaced and first_width > 3 and block.widths < first_width
+        if is_odd.any():
+            row = int(is_odd.argmax())
+            found = (
+                f"This row has {block.widths[row]} cells, unlike {'the header' if header.is_named else 'the first'}."
+            )
+            raise fault(int(block.lines[row]), f"{found} Quote a cell that holds the delimiter, or pass `delimiter`.")
+        yield block
+
+
+def _without_total(table: Gathered, ends: tuple[int, int], context: Context) -> Gathered:
+    last = sorted(table.columns[end][-1] for end in ends)
+    if last[0] or not (TOTAL.fullmatch(last[1]) or not last[1]) or len(table.lines) < 2:
+        return table
+    context.warn("lines-skipped", f"Line {table.lines[-1]} names no edge, and was taken for a row of totals.")
+    kept: Offsets = np.arange(len(table.lines) - 1)
+    return Gathered({index: column.take(kept) for index, column in table.columns.items()}, table.lines[:-1])
+
+
+def _unguarded(names: Texts) -> Texts:
+    return Texts.of([unguarded(name) for name in names]) if b"'" in names.data else names
+
+
+def _heed_notes(draft: Draft, notes: list[str], context: Context) -> None:
+    """The comments at the top of KONECT's and SNAP's files give the direction."""
+    if notes and (konect := _KONECT.match(notes[0])):
+        draft.directed = konect[1] == "asym"
+        if konect[1] == "bip" and isinstance(draft.source, Texts) and isinstance(draft.target, Texts):
+            draft.source = Texts.of([f"L{name}" for name in draft.source])
+            draft.target = Texts.of([f"R{name}" for name in draft.target])
+            message = "The graph is bipartite and numbers each side from 1, so its nodes are L1, L2, … and R1, R2, …."
+            context.warn("sides-renamed", message)
+    elif snap := next(filter(None, map(_SNAP.match, notes)), None):
+        draft.directed = is_one_way(snap[1])

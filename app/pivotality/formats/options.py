@@ -1,0 +1,114 @@
+"""What a caller may say about a file, and what the reader says back."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+from typing_extensions import TypedDict
+
+from pivotality.formats.native import MAX_NAME_LENGTH
+
+Format = Literal[
+    "edge-table",
+    "matrix-table",
+    "matrix-market",
+    "gml",
+    "graphml",
+    "gexf",
+    "pajek",
+    "dimacs",
+    "node-link",
+    "cytoscape",
+    "json",
+]
+Delimiter = Literal["comma", "tab", "semicolon", "pipe", "space"]
+Decimal = Literal["point", "comma"]
+DirectionFrom = Literal["parameter", "file", "format", "assumed"]
+
+# What people call the formats. These name a container, so whether it holds edges or a matrix is still detected.
+_TABLE_ALIASES = {"csv", "tsv", "txt", "xlsx", "table", "auto"}
+_ALIASES = {
+    **dict.fromkeys(("edges", "edgelist", "edge-list", "edge-csv", "snap", "konect"), "edge-table"),
+    **dict.fromkeys(("matrix", "matrix-csv"), "matrix-table"),
+    **dict.fromkeys(("mtx", "matrixmarket"), "matrix-market"),
+    **dict.fromkeys(("pace", "gr", "pace-gr", "dimacs-gr"), "dimacs"),
+    **dict.fromkeys(("cyjs", "cytoscape-json"), "cytoscape"),
+    "node-link-json": "node-link",
+    "net": "pajek",
+}
+_SIGNS = {",": "comma", ".": "point", "\t": "tab", "\\t": "tab", ";": "semicolon", "|": "pipe", " ": "space"}
+_COLUMN = "column or attribute, by name or by number from 1"
+
+
+class ReadOptions(BaseModel):
+    """How to read a file. What is left out is detected."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    format: Format | None = Field(None, description="The format. Default: detected from the content.")
+    directed: bool | None = Field(None, description="Whether edges go one way. Default: what the file says.")
+    name: str | None = Field(
+        None,
+        max_length=MAX_NAME_LENGTH,
+        pattern=r"^[^\x00-\x1f]*$",
+        description="A name to list the graph by. Default: the one in the file.",
+    )
+    source: str | None = Field(None, description=f"The {_COLUMN}, with the node that an edge leaves.")
+    target: str | None = Field(None, description=f"The {_COLUMN}, with the node that an edge enters.")
+    weight: str | None = Field(None, description=f"The {_COLUMN}, with the weights; `none` to ignore them.")
+    cost: str | None = Field(None, description=f"The {_COLUMN}, with the costs; `none` to ignore them.")
+    capacity: str | None = Field(None, description=f"The {_COLUMN}, with the capacities; `none` to ignore them.")
+    missing: float | None = Field(
+        None, ge=0, allow_inf_nan=False, description="The number to take where one is empty, `NA` or `NaN`."
+    )
+    loops: bool | None = Field(None, description="`false` drops the edges from a node to itself. Default: kept.")
+    encoding: str | None = Field(None, description="The text's encoding, such as `cp1251` or `shift_jis`.")
+    header: bool | None = Field(None, description="Whether a table's first row names its columns.")
+    delimiter: Delimiter | None = Field(None, description="What stands between a table's cells.")
+    decimal: Decimal | None = Field(None, description="The decimal mark: `1.5` or `1,5`.")
+    comment: Literal["#", "%", "none"] | None = Field(None, description="What starts a comment line in a table.")
+    sheet: str | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
+    transpose: bool | None = Field(None, description="`true` where a matrix's edges go from column to row.")
+    ends: Literal["id", "position"] | None = Field(
+        None, description="Whether the links in node-link JSON give a node's ID, or its position in `nodes` from 0."
+    )
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _format_alias(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        key = value.lower().replace("_", "-")
+        return None if key in _TABLE_ALIASES else _ALIASES.get(key, key)
+
+    @field_validator("delimiter", "decimal", mode="before")
+    @classmethod
+    def _sign_as_word(cls, value: object) -> object:
+        return _SIGNS.get(value, value) if isinstance(value, str) else value
+
+
+class UsedColumns(TypedDict):
+    """The column or attribute behind each part of an edge. A column with no header goes by its number."""
+
+    source: Annotated[str | None, Field(description="Where the sources came from; null if the format fixes it.")]
+    target: Annotated[str | None, Field(description="Where the targets came from; null if the format fixes it.")]
+    weight: Annotated[str | None, Field(description="Where the weights came from; null if they are all 1.")]
+    cost: Annotated[str | None, Field(description="Where the costs came from; null if they are all 1.")]
+    capacity: Annotated[str | None, Field(description="Where the capacities came from; null if they are the weights.")]
+
+
+class Used(TypedDict):
+    """How the file was read."""
+
+    format: Annotated[Format, Field(description="The format.")]
+    compression: Annotated[str | None, Field(description="`gzip`, `bzip2`, `xz` or `zip`, if it was compressed.")]
+    encoding: Annotated[str | None, Field(description="The text's encoding; null for a workbook.")]
+    direction: Annotated[
+        Literal["directed", "undirected", "mixed"],
+        Field(description="`mixed` is stored as directed, with each undirected edge as two arcs."),
+    ]
+    direction_from: Annotated[DirectionFrom, Field(description="What settled the direction.")]
+    columns: Annotated[UsedColumns, Field(description="The columns or attributes that were read.")]
+    header: Annotated[bool | None, Field(description="Whether a row named the columns; null unless it is a table.")]
+    delimiter: Annotated[Delimiter | None, Field(description="What stood between cells; null unless a text table.")]
+    decimal: Annotated[Decimal | None, Field(description="The decimal mark; null if no numbers were read.")]
+    sheet: Annotated[str | None, Field(description="The sheet that was read; null unless it is a workbook.")]
