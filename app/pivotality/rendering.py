@@ -21,10 +21,12 @@ from pivotality.metrics.queries import Failures, Link, LinkQuery, PivotalityQuer
 from pivotality.metrics.trace import phase
 
 _Query = PivotalityQuery | LinkQuery
+_Answer = PivotalityAnswer | LinkAnswer
 _Item = tuple[int, ...]  # a node, or the two ends of a link
 
 _TOP_ROWS = 500  # of a graph that is too large to draw whole
 _NAMED = 3
+_LEADERS = 5
 _LONGEST_NAME = 30
 _LONGEST_NOTE = 400
 
@@ -59,7 +61,7 @@ def ranking_figure(engine: Engine, graph: Graph, query: PivotalityQuery | LinkQu
             ),
             nodes=None if is_of_links else placed,
             links=placed if is_of_links else None,
-            wording=_wording(graph, query, answer, marks, drawing),
+            wording=_wording(graph, names, query, answer, marks, drawing),
         )
         return svg_of(scene)
 
@@ -77,7 +79,7 @@ def part_layout(engine: Engine, graph: Graph, focus: Indices) -> Drawing:
         return engine.cache.get(key, lambda: part_drawing(graph, focus))
 
 
-def _ranked(engine: Engine, graph: Graph, query: _Query, **changes: object) -> PivotalityAnswer | LinkAnswer:
+def _ranked(engine: Engine, graph: Graph, query: _Query, **changes: object) -> _Answer:
     query = query.model_copy(update={"offset": 0, "compare": [], **changes})
     return rank_links(engine, graph, query) if isinstance(query, LinkQuery) else rank_nodes(engine, graph, query)
 
@@ -130,7 +132,7 @@ def _name(graph: Graph, node: int) -> str:
 
 
 def _wording(
-    graph: Graph, query: _Query, answer: PivotalityAnswer | LinkAnswer, marks: Mapping[int, Mark], drawing: Drawing
+    graph: Graph, names: Names, query: _Query, answer: _Answer, marks: Mapping[int, Mark], drawing: Drawing
 ) -> Wording:
     def listed(mark: Mark) -> str:
         nodes = [node for node in marks if marks[node] == mark]
@@ -141,7 +143,8 @@ def _wording(
     title = f"Pivotality of {noun} from {listed('source') or listed('target')} to {listed('target')}"
     if avoided := listed("avoided"):
         title += f", avoiding {avoided}"
-    notes = [shortened(notice["message"], _LONGEST_NOTE) for notice in answer["warnings"]]
+    notes = _leaders(graph, names, answer)
+    notes += [shortened(notice["message"], _LONGEST_NOTE) for notice in answer["warnings"]]
     if len(drawing.nodes) < graph.node_count:
         notes.append(
             f"Showing {len(drawing.nodes):,} of {graph.node_count:,} nodes: the marked ones, the highest-ranked "
@@ -150,7 +153,20 @@ def _wording(
     return Wording(title, _summary(query, answer), _caption(query), notes)
 
 
-def _summary(query: _Query, answer: PivotalityAnswer | LinkAnswer) -> str:
+def _leaders(graph: Graph, names: Names, answer: _Answer) -> list[str]:
+    """In a crowded drawing, no name fits beside them."""
+    rows: Sequence[Mapping[str, Any]] = answer["ranking"][:_LEADERS]
+    joint, metric = " → " if graph.directed else " – ", answer["metric"]
+    leaders = [
+        joint.join(shortened(_name(graph, node), _LONGEST_NAME) for node in _item(names, row))
+        + f" ({number_text(row[metric])})"
+        for row in rows
+        if row[metric] is not None
+    ]
+    return [f"Top of the ranking: {', '.join(leaders)}."] if leaders else []
+
+
+def _summary(query: _Query, answer: _Answer) -> str:
     probability, mean = answer["probability"], answer["hitting_cost" if query.measure == "cost" else "hitting_time"]
     if probability is None or mean is None:
         return "No random walk reaches the target." if probability == 0 else "Some values are out of range."

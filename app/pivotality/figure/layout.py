@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pivotality.arrays import Floats, Indices, Mask
 from pivotality.figure.anchors import hung_from, room_for, unstacked
-from pivotality.figure.plane import Points, as_rows, corner, extent, longer_side, spread
+from pivotality.figure.plane import Points, as_rows, corner, extent, longer_side, roomy, spread
 from pivotality.figure.stress import stress_layout
 
 _ASPECT = 1.5  # of the box that components are packed into
@@ -63,7 +63,7 @@ def _natural(size: int, tails: Indices, heads: Indices, width: float = 0.0) -> P
     for nodes, own in zip(members, links, strict=True):
         ends = np.searchsorted(nodes, [tails[own], heads[own]]).astype(np.int32)
         if (key := ends.tobytes()) not in known:
-            shape = spread(stress_layout(len(nodes), ends[0], ends[1]), _GAP)
+            shape = spread(roomy(stress_layout(len(nodes), ends[0], ends[1], size), _GAP), _GAP)
             known[key] = shape - corner(shape)
         shapes.append(known[key])
     points = np.empty(size, np.complex128)

@@ -8,6 +8,7 @@ _BAR = 340 + 12j
 _BANDS = 68  # of flat colour: a gradient needs an ID, which two figures in one page would share
 _KEY_ROW = 24
 _SIZE = 12
+_LONGEST_NUMBER = 8  # past this, every other one is left out
 
 
 def legend(scene: Scene, scale: Scale, at: complex, width: float) -> tuple[str, float]:
@@ -37,7 +38,11 @@ def _bar(caption: str, scale: Scale, at: complex) -> list[str]:
     parts.append(
         element("rect", x=x, y=y, width=_BAR.real, height=_BAR.imag, fill="none", stroke=OUTLINE, stroke_width=0.6)
     )
-    for step, number in enumerate(_distinct_texts(scale.stops)):
+    numbers = _distinct_texts(scale.stops)
+    is_tight = max(map(len, numbers)) > _LONGEST_NUMBER
+    for step, number in enumerate(numbers):
+        if is_tight and step % 2 and step < len(numbers) - 1:
+            continue
         share = 0.5 if is_flat else step / (len(scale.stops) - 1)
         anchor = {0.0: "start", 1.0: "end"}.get(share, "middle")
         foot = complex(x + share * _BAR.real, y + _BAR.imag)

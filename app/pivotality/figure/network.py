@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pivotality.figure.labels import labels
+from pivotality.figure.labels import SIZE, labels
 from pivotality.figure.markup import INK, OUTLINE, element, number_text, path_through, shortened, symbol, tooltip
 from pivotality.figure.plane import Points
 from pivotality.figure.scene import Scene, Standing
@@ -21,7 +21,7 @@ class Network:
 
     def __init__(self, scene: Scene, scale: Scale, points: Points, spacing: float) -> None:
         self.scene, self.scale, self.points = scene, scale, points
-        self.radius = float(np.clip(0.42 * spacing, 1.7, 13))
+        self.radius = float(np.clip(min(0.42 * spacing, 3.5 + 0.16 * spacing), 1.7, 13))
         self.line = float(np.clip(self.radius / 6, 0.5, 1.5))
         self.radii = np.full(len(points), self.radius if scene.links is None else 0.6 * self.radius)
         for node, standing in (scene.nodes or {}).items():
@@ -37,11 +37,9 @@ class Network:
     def markup(self, width: float) -> Iterator[str]:
         yield element("g", "\n".join(self._links()), id="links", fill="none", stroke_linecap="round")
         yield element("g", "\n".join(self._nodes()), id="nodes", stroke=OUTLINE, stroke_width=0.7 * self.line)
-        names = "\n".join(
-            labels(self.scene.names, self._by_importance(), len(self.scene.marks), self.points, 1.2 * self.radii, width)
-        )
+        names = "\n".join(labels(self.scene, self._by_importance(), self.points, 1.2 * self.radii, width))
         halo = {"stroke": "#fff", "stroke_width": "3", "paint_order": "stroke"}
-        yield element("g", names, id="names", font_size=11.5, fill=INK, **halo)
+        yield element("g", names, id="names", font_size=SIZE, fill=INK, **halo)
 
     def _links(self) -> Iterator[str]:
         standings, failed = self.scene.links or {}, self.scene.failed_links
@@ -54,8 +52,9 @@ class Network:
         order = sorted(standings, key=lambda link: -standings[link].rank)
         widths = {link: self._width(standings[link]) for link in order}
         for link in order:
-            if self.scale.heat(standings[link]) is not None:  # an edging, or a white link would vanish
-                yield element("path", d=self._route(link), stroke=_LINK, stroke_width=widths[link] + 1.2 * self.line)
+            heat = self.scale.heat(standings[link])
+            if heat is not None and heat < 0.4:  # an edging, or a white link would vanish
+                yield element("path", d=self._route(link), stroke=_LINK, stroke_width=widths[link] + 0.9 * self.line)
         for link in order:
             colour, hint = self.scale.colour(standings[link]), self._hint(self.pairs[link], standings[link])
             yield element(

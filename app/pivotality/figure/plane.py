@@ -10,6 +10,7 @@ Points = NDArray[np.complex128]
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _NEIGHBOURS = 6  # as many as can touch one disc
+_CROWD = 18  # as many as fit within two gaps of a point
 
 
 def as_rows(points: Points) -> Floats:
@@ -45,10 +46,10 @@ def sum_at(places: Indices | Offsets, vectors: Points, size: int) -> Points:
     return np.asarray(np.bincount(places, vectors.real, size) + 1j * np.bincount(places, vectors.imag, size))
 
 
-def nearest_gaps(points: Points) -> Floats:
-    """Each point's distance from its nearest other. There must be two or more."""
+def nearest_gaps(points: Points, nth: int = 1) -> Floats:
+    """Each point's distance from its nth nearest other. There must be that many."""
     rows = as_rows(points)
-    return np.asarray(KDTree(rows).query(rows, k=2)[0])[:, 1]
+    return np.asarray(KDTree(rows).query(rows, k=nth + 1)[0])[:, nth]
 
 
 def pushes(points: Points, reach: float, neighbours: int = _NEIGHBOURS) -> Points:
@@ -60,6 +61,13 @@ def pushes(points: Points, reach: float, neighbours: int = _NEIGHBOURS) -> Point
     away = np.where(is_on_top, 1e-6 * reach * directions(len(points))[:, None], away)
     total: Points = (np.sign(away) * np.maximum(reach - np.abs(away), 0)).sum(axis=1)
     return total
+
+
+def roomy(points: Points, gap: float) -> Points:
+    """Enlarged if need be, so that most points have room to be `gap` apart. Nudges alone jam in a dense crowd."""
+    if len(points) <= _CROWD:
+        return points
+    return points * max(1.0, 2 * gap / max(float(np.median(nearest_gaps(points, _CROWD))), gap / 10))
 
 
 def spread(points: Points, gap: float, movable: Mask | bool = True, rounds: int = 30) -> Points:

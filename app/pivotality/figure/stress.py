@@ -17,6 +17,7 @@ _FEWEST_PIVOTS = 50
 _SIBLINGS = 4
 _MOST_ROUNDS = 300
 _WORK = 30_000_000  # terms times rounds
+_ROUND_TERMS = 500  # what a round costs beside its terms
 _SETTLED = 2e-3  # of a link's length
 
 
@@ -28,8 +29,11 @@ class _Terms(NamedTuple):
     length: Floats
 
 
-def stress_layout(size: int, tails: Indices, heads: Indices) -> Points:
-    """Links are distinct, with tail < head. The result is wider than tall, and a typical link is 1 long."""
+def stress_layout(size: int, tails: Indices, heads: Indices, drawn: int) -> Points:
+    """Links are distinct, with tail < head. The result is wider than tall, and a typical link is 1 long.
+
+    `drawn` counts the nodes of this component and of all others, which share one budget of work.
+    """
     if size <= 2:
         return np.arange(size, dtype=np.complex128)
     degree = np.bincount(np.concatenate([tails, heads]))
@@ -37,18 +41,19 @@ def stress_layout(size: int, tails: Indices, heads: Indices) -> Points:
     lengths /= np.median(lengths)
     ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
     links = csr_array((np.tile(lengths, 2), ends), shape=(size, size))
-    pivots, distances = _pivots(links)
+    pivots, distances = _pivots(links, max(_PIVOT_PAIRS // drawn, _FEWEST_PIVOTS))
     points = _pivot_mds(distances)
-    points *= (distances * (drawn := np.abs(points - points[pivots, None]))).sum() / np.square(drawn).sum()
-    points = _majorised(points + 0.2 * directions(size), pivots, distances, _near_terms(links, len(pivots) < size))
+    points *= (distances * (apart := np.abs(points - points[pivots, None]))).sum() / np.square(apart).sum()
+    near = _near_terms(links, len(pivots) < size)
+    rounds = min(_MOST_ROUNDS, _WORK * size // drawn // (distances.size + 4 * len(near.moved) + _ROUND_TERMS))
+    points = _majorised(points + 0.05 * directions(size), pivots, distances, near, rounds)
     points -= points.mean()
     return np.asarray(points * np.exp(-0.5j * np.angle(np.square(points).sum())))
 
 
-def _pivots(links: csr_array) -> tuple[Offsets, Floats]:
+def _pivots(links: csr_array, count: int) -> tuple[Offsets, Floats]:
     """Each pivot is the node farthest from those before it. Also gives each pivot's distance to every node."""
     size = links.shape[0]
-    count = max(_PIVOT_PAIRS // size, _FEWEST_PIVOTS)
     if count >= size:
         return np.arange(size), dijkstra(links)
     pivots, distances, nearest = np.empty(count, np.int64), np.empty((count, size)), np.full(size, np.inf)
@@ -81,7 +86,7 @@ def _near_terms(links: csr_array, with_siblings: bool) -> _Terms:
     return _Terms(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _majorised(points: Points, pivots: Offsets, distances: Floats, near: _Terms) -> Points:
+def _majorised(points: Points, pivots: Offsets, distances: Floats, near: _Terms, rounds: int) -> Points:
     """Move each node to the mean of where its terms want it, weighted by 1 / length²."""
     size = len(points)
     far_weight = _stood_for(distances) / np.square(np.where(distances > 0, distances, np.inf))
@@ -89,12 +94,13 @@ def _majorised(points: Points, pivots: Offsets, distances: Floats, near: _Terms)
     near_weight = 1 / np.square(near.length)
     total = far_weight.sum(axis=0) + np.bincount(near.moved, near_weight, size)
     step = np.zeros(size, np.complex128)
-    for _ in range(min(_MOST_ROUNDS, _WORK // (distances.size + 4 * len(near.moved)))):
+    for _ in range(rounds):
         x, y = points.real.astype(np.float32), points.imag.astype(np.float32)
         dx, dy = x - x[pivots, None], y - y[pivots, None]
         pull = far_pull / np.sqrt(dx * dx + dy * dy + np.float32(1e-12))
         wanted = np.einsum("pn,pn->n", pull, dx) + 1j * np.einsum("pn,pn->n", pull, dy)
-        wanted = wanted + points[pivots].real @ far_weight + 1j * (points[pivots].imag @ far_weight)
+        wanted += np.einsum("pn,p->n", far_weight, points[pivots].real)
+        wanted += 1j * np.einsum("pn,p->n", far_weight, points[pivots].imag)
         others = points[near.other]
         wanted += sum_at(near.moved, near_weight * (others + near.length * np.sign(points[near.moved] - others)), size)
         step = 0.7 * step + 0.9 * (wanted / total - points)  # momentum: plain steps creep

@@ -22,7 +22,7 @@ def svg_of(scene: Scene) -> str:
     parts: list[str] = []
     top = _paragraph(parts, wording.title, _MARGIN - 6, 18, font_weight=600, fill=INK)
     top = _paragraph(parts, wording.summary, top + 2, 13, fill=MUTED)
-    top = _network(parts, scene, scale, top + 8 + _INSET) + _INSET + 12
+    top = _network(parts, scene, scale, top + 14 + _INSET) + _INSET + 20
     key, height = legend(scene, scale, complex(_MARGIN, top), _WIDTH - 2 * _MARGIN)
     parts.append(key)
     top += height + 4

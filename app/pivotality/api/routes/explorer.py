@@ -1,7 +1,130 @@
-"""The explorer, and the layout that it draws."""
+"""The explorer's files, and the layout that it draws."""
 
-from fastapi import APIRouter
-from fastapi.responses import RedirectResponse
+from functools import cache
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from pivotality.api.models import OnGraph, Warnings
+from pivotality.api.problems import problems
+from pivotality.api.querying import answer_query, query_body
+from pivotality.graph.fields import Notice
+from pivotality.graph.model import Graph
+from pivotality.metrics.answers import Label, Node
+from pivotality.metrics.engine import Engine
+from pivotality.metrics.names import Names
+from pivotality.metrics.queries import Closed, NodeSet
+from pivotality.rendering import part_layout, whole_layout
 
 router = APIRouter()
-router.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+
+# Not `mimetypes`: it reads the Windows registry, where .js may be text/plain, and a browser then refuses the module.
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'; trusted-types 'none'"
+    ),
+    "Cache-Control": "no-cache",  # or an upgrade could mix old modules with new ones
+    "Referrer-Policy": "no-referrer",
+}
+
+
+class LayoutRequest(Closed, OnGraph):
+    """A graph to lay out."""
+
+    focus: NodeSet = Field(
+        [], description="Where the graph is too large to lay out whole: the nodes to include, most important first."
+    )
+
+
+class PlacedNode(TypedDict):
+    """A node and where to draw it."""
+
+    id: Node
+    label: Label
+    x: Annotated[float, Field(description="From 0 at the left. The longer side of the layout is 1 long.")]
+    y: Annotated[float, Field(description="From 0 at the bottom.")]
+
+
+class LayoutAnswer(TypedDict):
+    """A graph, or a part of it, ready to draw."""
+
+    graph_id: Annotated[str, Field(description="The ID of the graph that was laid out.")]
+    directed: Annotated[bool, Field(description="Whether a link goes one way only.")]
+    node_count: Annotated[int, Field(description="The number of nodes in the whole graph.")]
+    complete: Annotated[bool, Field(description="Whether `nodes` has them all.")]
+    spacing: Annotated[float, Field(description="Three nodes in four have no other nearer than this.")]
+    nodes: Annotated[list[PlacedNode], Field(description="The nodes to draw, by ID.")]
+    links: Annotated[
+        list[list[int]],
+        Field(description="`[source, target]` as places in `nodes`. Parallel edges are one link, and weight 0 none."),
+    ]
+    warnings: Warnings
+
+
+@router.post(
+    "/v1/layout",
+    tags=["Graphs"],
+    summary="Lay a graph out for drawing",
+    response_model=LayoutAnswer,
+    responses=problems(404, 413, 415, 422, 503),
+    openapi_extra=query_body(LayoutRequest),
+)
+async def layout(request: Request) -> Response:
+    """The positions that the explorer and the SVG figure use: the graph's own where it has them, scaled.
+
+    A graph of more than 10,000 nodes or 50,000 links gives a part, with the warning `partial`: the `focus` nodes and
+    paths that join them, or with no focus, the neighbourhood of the node with most links.
+    """
+    return await answer_query(request, LayoutRequest, _layout)
+
+
+@router.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
+async def explorer() -> Response:
+    return _file("index.html")
+
+
+@router.api_route("/explorer/{name}", methods=["GET", "HEAD"], include_in_schema=False)
+async def explorer_file(name: str) -> Response:
+    if name == "index.html" or name not in _contents():
+        raise HTTPException(404)
+    return _file(name)
+
+
+def _file(name: str) -> Response:
+    return Response(_contents()[name], media_type=_MEDIA_TYPES[PurePath(name).suffix], headers=_HEADERS)
+
+
+@cache
+def _contents() -> dict[str, bytes]:
+    folder = files("pivotality") / "web"
+    return {file.name: file.read_bytes() for file in folder.iterdir() if PurePath(file.name).suffix in _MEDIA_TYPES}
+
+
+def _layout(engine: Engine, graph: Graph, query: LayoutRequest) -> LayoutAnswer:
+    focus = Names(engine, graph).each(query.focus, "focus")
+    drawing = whole_layout(engine, graph) or part_layout(engine, graph, focus)
+    nodes = [
+        PlacedNode(id=graph.node_ids[node], label=graph.label(node), x=x, y=y)
+        for node, (x, y) in zip(drawing.nodes.tolist(), drawing.positions.round(9).tolist(), strict=True)
+    ]
+    warnings = []
+    if len(nodes) < graph.node_count:
+        message = f"The graph is too large to draw whole. This is a part: {len(nodes):,} of {graph.node_count:,} nodes."
+        warnings.append(Notice(code="partial", message=message))
+    return LayoutAnswer(
+        graph_id=graph.id,
+        directed=graph.directed,
+        node_count=graph.node_count,
+        complete=not warnings,
+        spacing=drawing.spacing,
+        nodes=nodes,
+        links=[[tail, head] for tail, head in zip(drawing.tails.tolist(), drawing.heads.tolist(), strict=True)],
+        warnings=warnings,
+    )

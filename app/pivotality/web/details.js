@@ -1,0 +1,78 @@
+// The panel above the table: the selected node or link, or else the walk as a whole.
+
+import { button, byId, closeButton, element, nameOf } from "./dom.js";
+import { changed, withMark } from "./query.js";
+import { symbol } from "./symbols.js";
+import { explanationOf, number, percent } from "./wording.js";
+
+const MARK_BUTTONS = { source: "Source", target: "Target", avoided: "Avoid", failed: "Fail" };
+
+/** `ask` takes a new query, and `deselect` nothing. */
+export function showDetails(scene, item, { ask, deselect }) {
+  const panel = byId("details");
+  const focused = panel.contains(document.activeElement) ? document.activeElement.textContent : null;
+  const parts = !scene ? [] : item ? itemParts(scene, item, ask, deselect) : walkParts(scene);
+  panel.replaceChildren(...parts.filter(Boolean));
+  [...panel.querySelectorAll("button")].find((each) => each.textContent === focused)?.focus();
+}
+
+function walkParts({ answer, query }) {
+  if (!answer) {
+    const about =
+      "A random walk sets out from the source. Pivotality says how much each node helps it to reach the target.";
+    return [element("h2", {}, "Which nodes matter?"), element("p", {}, about)];
+  }
+  const facts = { "Reach the target": percent(answer.probability), "Mean steps": number(answer.hitting_time) };
+  if (answer.hitting_cost !== answer.hitting_time) facts["Mean cost"] = number(answer.hitting_cost);
+  const pairs = Object.entries(facts).map(([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
+  );
+  const noun = query.items === "links" ? "link" : "node";
+  const hint =
+    `A ${noun}’s ATH says how much ${query.measure === "cost" ? "cheaper" : "shorter"} successful walks are when they ` +
+    `pass it. Select a ${noun}, in the drawing or the table, to read its numbers or to ask “what if?”`;
+  return [
+    element("h2", {}, "Random walks from the source"),
+    element("dl", {}, ...pairs),
+    element("p", { class: "hint" }, hint),
+  ];
+}
+
+function itemParts(scene, item, ask, deselect) {
+  const { network, answer, scale } = scene;
+  const [row, place] = [scene.rowOf(item), scene.placeOf(item)];
+  const rank =
+    place !== undefined &&
+    element("span", { class: "hint" }, `rank ${row.rank} of ${answer.total.toLocaleString("en-US")}`);
+  const heading = element(
+    "div",
+    { class: "heading" },
+    symbol(scene.kindOf(item), row && scale.colour(row)),
+    element("h2", {}, ...(item.tail ? [network.nameOf(item)] : nameOf(item))),
+    rank,
+    closeButton("Clear the selection", deselect),
+  );
+  const actions = item.tail ? linkActions(scene, item, ask) : nodeActions(scene, item, ask);
+  return [
+    heading,
+    element("p", { id: "explanation" }, explanationOf(scene, item)),
+    element("div", { class: "actions" }, ...actions),
+  ];
+}
+
+function nodeActions({ query, marks }, { id }, ask) {
+  const actions = Object.entries(MARK_BUTTONS).map(([mark, words]) => {
+    const isOn = marks.get(id) === mark;
+    return button(words, () => ask(withMark(query, id, isOn ? null : mark)), { "aria-pressed": isOn });
+  });
+  if (query.targets.length && marks.get(id) !== "target") {
+    actions.push(button("Extra target", () => ask(withMark(query, id, "target", false))));
+  }
+  return actions;
+}
+
+function linkActions({ query, network, cut }, link, ask) {
+  const others = query.cut.filter((ends) => network.keyOf(...ends) !== network.identity(link));
+  const next = cut.has(link) ? others : [...others, [link.tail.id, link.head.id]];
+  return [button("Fail this link", () => ask(changed(query, { cut: next })), { "aria-pressed": cut.has(link) })];
+}

@@ -1,0 +1,59 @@
+// Opening a file: choosing or dropping it, saying what was read, and settling what the service could not.
+
+import { send } from "./api.js";
+import { byId } from "./dom.js";
+import { askHowToRead } from "./import-form.js";
+import { dismiss, notify } from "./notices.js";
+import { count } from "./wording.js";
+
+/** `page.open(id)` shows a stored graph, and `page.setBusy` the wait before that. */
+export function watchUploads(page) {
+  const input = byId("file");
+  byId("open-file").addEventListener("click", () => input.click());
+  input.addEventListener("change", () => {
+    if (input.files.length) upload(input.files[0], {}, page);
+    input.value = ""; // so that the same file can be chosen again
+  });
+
+  const onDrag = (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    byId("drop-zone").hidden = event.type !== "dragover";
+    const [file] = event.dataTransfer.files;
+    if (event.type === "drop" && file && !document.querySelector("dialog[open]")) upload(file, {}, page);
+  };
+  for (const type of ["dragover", "dragleave", "drop"]) document.addEventListener(type, onDrag);
+}
+
+async function upload(file, parameters, page) {
+  const settle = async (problem) => {
+    try {
+      const settled = await askHowToRead(file, parameters, problem);
+      if (settled) upload(file, settled, page);
+    } catch (error) {
+      notify("upload", "error", [(problem ?? error).message]);
+    }
+  };
+  notify("upload", "info", [`Reading ${file.name}…`]);
+  page.setBusy(true);
+  try {
+    const route = `graphs/import?${new URLSearchParams({ name: file.name, ...parameters })}`;
+    const answer = await (await send(route, { method: "POST", body: file })).json();
+    const opening = page.open(answer.id); // this clears the notices of the graph before
+    const lines = [summaryOf(file, answer), ...answer.warnings.map(({ message }) => message)];
+    notify("upload", answer.warnings.length ? "warning" : "info", lines, { "Read it differently": () => settle(null) });
+    await opening;
+  } catch (problem) {
+    page.setBusy(false);
+    dismiss("upload");
+    if (problem.status === 415 || problem.status === 422) settle(problem);
+    else notify("upload", "error", [`${file.name} was not read. ${problem.message}`]);
+  }
+}
+
+function summaryOf(file, { node_count, edge_count, used }) {
+  const size = `${count(node_count, "node")} and ${count(edge_count, `${used.direction} edge`)}`;
+  const columns = Object.entries(used.columns).filter(([, name]) => name !== null);
+  const taken = columns.map(([part, name]) => `${part} from “${name}”`).join(", ");
+  return `Read ${file.name} as ${used.format}: ${size}${taken && `, with ${taken}`}.`;
+}

@@ -1,0 +1,205 @@
+import csv
+import json
+import shutil
+import subprocess
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect
+
+from pivotality.figure.drawing import WHOLE_NODES
+
+SOURCE, TARGET, RED = "#1d63d1", "#08805f", "#c0101a"
+MARKUP = "<b>R&D</b>"
+# Three routes from s to t, of two, three and two steps.
+ROUTES = f"from,to\ns,{MARKUP}\n{MARKUP},t\ns,a\na,b\nb,t\ns,x\nx,t\n"
+
+
+def stored(server, **graph):
+    return server.client.post("/v1/graphs", json=graph).raise_for_status().json()["id"]
+
+
+def test_upload_a_file_pick_two_nodes_avoid_a_third_and_read_the_ranking(explorer):
+    page = explorer.open().page
+    explorer.upload("routes.csv", ROUTES)
+    expect(page.locator("#notices")).to_contain_text("Read routes.csv as edge-table: 6 nodes and 7 directed edges")
+    expect(page.locator("#prompt")).to_have_text("Click a node to make it the source")
+    explorer.pick("Source", "s")
+    explorer.pick("Target", "t")
+    assert explorer.rows()[0] == ["1", MARKUP, "0.3333", "33.3%"]  # the mean is 7/3 steps
+    explorer.pick("Avoided", "x")
+    assert explorer.rows() == [["1", MARKUP, "0.5", "50%"], ["2", "a", "−0.5", "50%"], ["2", "b", "−0.5", "50%"]]
+    expect(page.locator("#details")).to_contain_text("66.7%")
+
+    explorer.canvas.click(position=explorer.place_of(RED))
+    expect(page.locator("#details h2")).to_have_text(MARKUP)
+    expect(page.locator("tr[aria-current=true]")).to_contain_text(MARKUP)
+    expect(page.locator("#explanation")).to_have_text(
+        "50% of successful walks pass it. On average they take 2 steps, 0.5 fewer than the overall mean of 2.5, "
+        "so its ATH is 0.5."
+    )
+    explorer.canvas.hover(position=explorer.place_of(RED))
+    expect(page.locator("#tooltip")).to_have_text(f"{MARKUP} · ATH 0.5")
+    explorer.press("Fail")
+    assert explorer.chips("failed") == [MARKUP]
+    assert explorer.rows() == [["1", "a", "0", "100%"], ["1", "b", "0", "100%"]]
+    assert page.locator("b").count() == 0
+
+
+def test_it_opens_on_the_fat_tree_in_the_colours_of_the_figure(explorer):
+    assert explorer.open().rows()[:2] == [["1", "e1.1", "0", "100%"], ["1", "e6.3", "0", "100%"]]
+    figure = ElementTree.fromstring(explorer.downloaded("Download SVG"))
+    drawn = {shape[0].text.split(":")[0]: shape.get("fill") for shape in figure.find("*[@id='nodes']")}
+    swatches = explorer.page.locator("tbody path").evaluate_all("(all) => all.map((one) => one.getAttribute('fill'))")
+    assert swatches == [drawn[row[1]] for row in explorer.rows()]
+    assert len(set(swatches)) > 5
+
+
+def test_a_dropped_file_that_needs_a_parameter_asks_for_it(explorer):
+    page = explorer.open().page
+    text = "from,to,weight\na,b,2\nb,c,\n"
+    drop = "(text) => { const drop = new DataTransfer(); drop.items.add(new File([text], 'gaps.csv')); return drop; }"
+    page.dispatch_event("body", "drop", {"dataTransfer": page.evaluate_handle(drop, text)})
+    expect(page.locator("#import-reason")).to_contain_text("missing")
+    page.get_by_label("missing").fill("0")
+    explorer.press("Read the file")
+    expect(page.locator(".notice.warning")).to_contain_text("weight from “weight”")
+    expect(page.locator(".notice.warning")).to_contain_text("weight 0")
+    explorer.press("Read it differently")
+    page.get_by_label("directed").select_option("false")
+    explorer.press("Read the file")
+    expect(page.locator("#graph-facts")).to_have_text("3 nodes, 2 undirected edges.")
+    explorer.allow_refusals()
+
+
+def test_clicks_choose_the_ends_and_back_undoes_them(explorer):
+    explorer.open("example=example-3b")
+    left, right = explorer.place_of(SOURCE), explorer.place_of(TARGET)
+    explorer.press("Remove 1")
+    explorer.press("Remove 2")
+    assert explorer.rows() == []
+    expect(explorer.page.get_by_role("button", name="Download CSV")).to_be_disabled()
+    explorer.canvas.click(position={**right, "x": 2 * right["x"] - left["x"]})
+    explorer.settled().canvas.click(position=left)
+    assert (explorer.chips("source"), explorer.chips("targets")) == (["3"], ["1"])
+    assert explorer.rows() == [["1", "2", "0", "100%"]]
+    explorer.page.go_back()
+    expect(explorer.page.locator("#prompt")).to_have_text("Click a node to make it the target")
+
+
+def test_metric_measure_and_links_survive_a_shared_link(explorer, server):
+    edges = [{"source": "s", "target": "a&b=#", "cost": 9}, ["a&b=#", "t"], ["s", "c"], ["c", "d"], ["d", "t"]]
+    page = explorer.open(f"graph={stored(server, edges=edges)}&source=s&target=t").page
+    page.get_by_label("Cost").check()
+    assert explorer.rows()[0] == ["1", "c", "3.5", "50%"]
+    page.get_by_label("Metric").select_option("shp")
+    assert explorer.rows()[-1] == ["3", "a&b=#", "−7", "50%"]
+    page.get_by_label("Links").check()
+    assert explorer.rows()[-1] == ["4", "s → a&b=#", "−3.5", "50%"]
+    explorer.select("s → a&b=#")
+    explorer.press("Fail this link")
+    rows, link = explorer.rows(), explorer.copied("Copy link")
+    assert rows[0] == ["1", "c → d", "0", "100%"]
+    page.goto("about:blank")
+    page.goto(link)
+    assert (explorer.rows(), explorer.chips("failed")) == (rows, ["s → a&b=#"])
+    expect(page.get_by_label("Cost")).to_be_checked()
+
+
+@pytest.mark.skipif(not (shutil.which("curl") and shutil.which("sh")), reason="there is no curl, or no POSIX shell")
+def test_the_copied_curl_runs_whatever_the_names(explorer, server):
+    name = 'it\'s $(echo no) `echo no` \\ "é"\n!'
+    explorer.open(f"graph={stored(server, edges=[[name, 'k'], ['k', 't']])}&target=t")
+    explorer.pick("Source", "it's")
+    command = explorer.copied("Copy curl") + " --silent --noproxy '*'"
+    answer = json.loads(subprocess.run(["sh", "-c", command], capture_output=True, check=True).stdout)
+    assert [row["node"] for row in answer["ranking"]] == ["k"]
+
+
+def test_the_drawing_pans_and_zooms(explorer):
+    page = explorer.open("example=example-1").page
+    start, box = explorer.place_of(RED), explorer.canvas.bounding_box()
+    page.mouse.move(box["x"] + 20, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 60, box["y"] + 70, steps=3)
+    page.mouse.up()
+    moved = explorer.place_of(RED)
+    assert moved == pytest.approx({"x": start["x"] + 40, "y": start["y"] - 30}, abs=1)
+    source = explorer.place_of(SOURCE)
+    explorer.canvas.hover(position=source)
+    page.mouse.wheel(0, -100)
+    expect(explorer.canvas).to_have_class("zoomed")
+    assert explorer.place_of(SOURCE) == pytest.approx(source, abs=2)
+    assert explorer.place_of(RED)["x"] > moved["x"] + 20
+    explorer.canvas.press("0")
+    assert explorer.place_of(RED) == pytest.approx(start, abs=1)
+
+
+def test_the_keyboard_selects_a_row_and_avoids_its_node(explorer):
+    page = explorer.open("example=example-1").page
+    page.get_by_role("button", name="Fit").focus()
+    for key in ("Tab", "ArrowDown"):
+        page.keyboard.press(key)
+    expect(page.locator("#details h2")).to_have_text("2")
+    for key in ("Shift+Tab", "Shift+Tab", "Shift+Tab", "Enter"):
+        page.keyboard.press(key)
+    assert explorer.chips("avoid") == ["2"]
+    expect(page.get_by_role("button", name="Avoid", pressed=True)).to_be_focused()
+
+
+def test_errors_and_warnings_are_shown_and_can_be_left(explorer):
+    page = explorer.open("graph=0123").page
+    expect(page.get_by_role("alert")).to_contain_text("0123")
+    page.get_by_label("Graph", exact=True).select_option("example=example-1")
+    assert len(explorer.rows()) == 3
+    explorer.pick("Avoided", "5")
+    page.get_by_label("Metric").select_option("ch")
+    expect(page.get_by_role("alert")).to_contain_text("CH has no definition")
+    assert explorer.rows() == []
+    page.get_by_label("Metric").select_option("ath")
+    explorer.pick("Avoided", "2")
+    expect(page.locator("#notices")).to_contain_text("No walk from the source reaches")
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+    page.route("**/v1/pivotality", lambda route: route.abort(), times=1)
+    explorer.press("Remove 2")
+    expect(page.get_by_role("alert")).to_contain_text("did not answer")
+    explorer.press("Try again")
+    assert len(explorer.rows()) == 2
+    explorer.allow_refusals()
+
+
+def test_a_slow_answer_does_not_replace_a_later_one(explorer):
+    page, held = explorer.open("example=example-1").page, []
+    page.route("**/v1/pivotality/edges", lambda route: held.append(route))
+    with page.expect_request("**/v1/pivotality/edges"):
+        page.get_by_label("Links").check()
+    expect(page.locator("main")).to_have_attribute("aria-busy", "true")
+    with page.expect_event("requestfailed"):
+        page.get_by_label("Nodes").check()
+    assert [row[1] for row in explorer.rows()] == ["5", "2", "3"]
+
+
+def test_a_graph_that_is_too_large_is_drawn_in_part_and_searched_in_full(explorer, server):
+    edges = [["s", "t"], ["s", "k"], ["k", "t"], *pairwise(["t", *(f"n{place}" for place in range(WHOLE_NODES))])]
+    page = explorer.open(f"graph={stored(server, edges=edges)}").page
+    expect(page.locator("#notices")).to_contain_text("too large to draw whole")
+    explorer.pick("Source", "s")
+    explorer.pick("Target", "t")
+    assert explorer.rows()[0] == ["1", "k", "−0.5", "50%"]
+    expect(page.locator("#page-range")).to_have_text("1–100 of 10,001")
+    explorer.pick("Find a node", "n9999")
+    expect(page.locator("#explanation")).to_contain_text("No successful walk passes it")
+    assert len(list(csv.DictReader(explorer.downloaded("Download CSV").splitlines()))) == 10_001
+    page.get_by_label("Links").check()
+    assert explorer.rows()[0] == ["1", "s → t", "0.5", "50%"]
+
+
+def test_nothing_overflows_a_phone(explorer, server):
+    name = "a-very-long-name-" * 20
+    explorer.page.set_viewport_size({"width": 340, "height": 640})
+    explorer.open(f"graph={stored(server, name=name[:150], edges=[[name, name + '2'], [name + '2', 't']])}&target=t")
+    explorer.pick("Source", name)
+    explorer.select(name + "2")
+    assert explorer.page.evaluate("document.documentElement.scrollWidth") == 340
