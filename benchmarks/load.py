@@ -32,6 +32,7 @@ WINDOWS = 6
 def call(port, method, path, body=None, headers=None):
     """The status and the body of one request."""
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=300)) as connection:
+        connection.connect()
         with suppress(ConnectionError):  # a refusal can come before the body is all sent
             connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {})
         response = connection.getresponse()

@@ -60,7 +60,7 @@ class Catalog:
             raise InvalidInputError("`graph` must be a stored graph's ID, or an object with `edges`.", field="graph")
         try:
             with phase("parse"):
-                graph = graph_from_json(reference)
+                graph = graph_from_json(reference, self._limits)
         except InvalidInputError as error:
             if error.line is None:
                 error.field = "graph" if error.field is None else f"graph.{error.field}"

@@ -7,7 +7,7 @@ import pytest
 from pivotality.api.machine import cgroup_memory_limits
 from pivotality.api.routes import queries
 from tests.api.test_problems import QUERY, problem
-from tests.api.waiting import until
+from tests.components import wait_until
 from tests.metrics.large_graphs import expander
 
 
@@ -112,7 +112,7 @@ def test_a_small_query_passes_short_requests_that_name_a_costly_graph(start_serv
         query, (small, *slower) = walk_on(store(client, graph)), client.app.state.service.lanes
         costly = [pool.submit(client.post, "/v1/pivotality", json=query) for _ in range(2)]
         try:
-            until(lambda: any(lane.waiting for lane in slower))
+            wait_until(lambda: any(lane.waiting for lane in slower))
             assert not small.running
             assert "queue" in problem(client.post("/v1/pivotality", json=query), 503)["detail"]
             assert client.post("/v1/pivotality", json=QUERY).status_code == 200

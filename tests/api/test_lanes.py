@@ -7,7 +7,7 @@ import pytest
 
 from pivotality.api.lanes import Lane
 from pivotality.errors import BusyError, UnavailableError
-from tests.api.waiting import until
+from tests.components import wait_until
 
 
 def visit(lane, inside=lambda: None):
@@ -24,7 +24,7 @@ def test_turns_come_in_order_and_the_queue_is_bounded():
     with ThreadPoolExecutor(4) as pool:
         for number in range(3):
             pool.submit(visit, lane, lambda number=number: order.append(number))
-            until(lambda number=number: len(lane.waiting) > number)
+            wait_until(lambda number=number: len(lane.waiting) > number)
         refusal = pool.submit(visit, lane).exception()
         lane.leave()
     assert isinstance(refusal, BusyError)
@@ -44,7 +44,7 @@ def test_closing_turns_away_what_waits():
     lane.enter()
     with ThreadPoolExecutor(1) as pool:
         waiter = pool.submit(visit, lane)
-        until(lambda: lane.waiting)
+        wait_until(lambda: lane.waiting)
         lane.close()
         assert isinstance(waiter.exception(), UnavailableError)
 
@@ -55,7 +55,7 @@ def test_misjudged_work_lets_only_so_much_start_beside_it():
         for _ in range(6):
             pool.submit(visit, lane, done.wait)
         try:
-            until(lambda: (len(lane.running), len(lane.waiting)) == (4, 2))
+            wait_until(lambda: (len(lane.running), len(lane.waiting)) == (4, 2))
             time.sleep(0.05)
             assert len(lane.running) == 4
         finally:

@@ -67,7 +67,7 @@ def test_try_it_out_works_on_a_new_service_and_answers_as_described(client, meth
         response = client.request(method, path, params=parameters, json=body)
         assert response.is_success, response.text
         assert str(response.status_code) in operation["responses"]
-        if response.headers.get("Content-Type") == "application/json":
+        if response.content and response.headers["Content-Type"] == "application/json":
             answer = TypeAdapter(ANSWERS[operation["operationId"]]).validate_json(response.content, strict=True)
             assert answer == response.json(), "the answer has fields that the spec lacks"
 

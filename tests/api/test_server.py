@@ -1,17 +1,19 @@
 import json
+import os
+import signal
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 from typer.testing import CliRunner
 
 from pivotality import cli
 from pivotality.api import server
 from pivotality.errors import UnavailableError
-from tests.api.serving import serving
 from tests.api.test_problems import QUERY, failing_with, problem
-from tests.api.waiting import until
+from tests.components import wait_until
 
 # Rankings wait for a file, in the large lane.
 HELD = """
@@ -29,45 +31,50 @@ queries.rank_nodes = held
 """
 
 
+@pytest.fixture
+def run_first(tmp_path, monkeypatch):
+    """`run_first(code)` has each Python process that the test starts run this code."""
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    return (tmp_path / "sitecustomize.py").write_text
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM")
 @pytest.mark.parametrize("finishes", [True, False])
-def test_sigterm_turns_away_what_waits_and_gives_what_runs_its_time(tmp_path, finishes):
-    prelude = HELD.format(flag=str(tmp_path / "flag"))
-    with (
-        ThreadPoolExecutor(2) as pool,
-        serving(tmp_path, prelude=prelude, lane_workers=1, stop_seconds=60 if finishes else 1) as (process, client),
-    ):
+def test_sigterm_turns_away_what_waits_and_gives_what_runs_its_time(start_server, run_first, tmp_path, finishes):
+    run_first(HELD.format(flag=str(tmp_path / "flag")))
+    service = start_server(lane_workers=1, stop_seconds=60 if finishes else 1)
+    with ThreadPoolExecutor(2) as pool:
         requests = {}
         for state in ("running", "waiting"):
-            requests[state] = pool.submit(client.post, "/v1/pivotality", json=QUERY)
-            until(lambda state=state: f'{state}_requests{{lane="large"}} 1' in client.get("/metrics").text)
-        process.terminate()
+            requests[state] = pool.submit(service.client.post, "/v1/pivotality", json=QUERY)
+            wait_until(lambda state=state: f'{state}_requests{{lane="large"}} 1' in service.client.get("/metrics").text)
+        os.kill(service.pid, signal.SIGTERM)
         assert "stopping" in problem(requests["waiting"].result(), 503)["detail"]
         if finishes:
             (tmp_path / "flag").touch()
         assert requests["running"].result().status_code == (200 if finishes else 503)
-        assert process.wait(60) == 0
+    assert psutil.Process(service.pid).wait(60) == 0
 
 
-def test_the_log_is_json_and_ties_a_failure_to_its_request(tmp_path):
-    prelude = "from pivotality.api.routes import queries; queries.rank_nodes = lambda *_: 1 / 0"
-    with serving(tmp_path, prelude=prelude, api_keys="secret-key") as (_, client):
-        client.headers["Authorization"] = "Bearer secret-key"
-        failed = client.post("/v1/pivotality", json=QUERY).headers["X-Request-ID"]
-        until(lambda: "ZeroDivisionError" in (tmp_path / "err").read_text())
-    out, err = ([json.loads(line) for line in (tmp_path / name).read_text().splitlines()] for name in ("out", "err"))
-    assert out[-1].items() >= {"request_id": failed, "route": "/v1/pivotality", "status": 500}.items()
-    assert [event["request_id"] for event in err if "exception" in event] == [failed]
-    assert "secret-key" not in json.dumps([out, err])
+def test_the_log_is_json_and_ties_a_failure_to_its_request(start_server, run_first):
+    run_first("from pivotality.api.routes import queries; queries.rank_nodes = lambda *_: 1 / 0")
+    service = start_server(api_keys="secret-key")
+    response = service.client.post("/v1/pivotality", json=QUERY, headers={"Authorization": "Bearer secret-key"})
+    wait_until(lambda: "ZeroDivisionError" in service.log.read_text())
+    events = [json.loads(line) for line in service.log.read_text().splitlines()]
+    answered, failure = (event for event in events if event["request_id"] == response.headers["X-Request-ID"])
+    assert (answered["route"], answered["status"]) == ("/v1/pivotality", 500)
+    assert "ZeroDivisionError" in failure["exception"]
+    assert "secret-key" not in service.log.read_text()
 
 
-def test_a_stalled_upload_is_a_408_and_frees_its_memory(tmp_path):
-    with serving(tmp_path, client_timeout_seconds=0.5) as (_, client):
-        with socket.create_connection(("127.0.0.1", client.base_url.port), timeout=60) as upload:
-            upload.sendall(b"POST /v1/graphs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000000\r\n\r\n")
-            upload.sendall(b" " * 1_000_000)
-            assert upload.recv(4096).startswith(b"HTTP/1.1 408")
-        until(lambda: "pivotality_reserved_bytes 0.0" in client.get("/metrics").text)
+def test_a_stalled_upload_is_a_408_and_frees_its_memory(start_server):
+    client = start_server(client_timeout_seconds=0.5).client
+    with socket.create_connection(("127.0.0.1", client.base_url.port), timeout=60) as upload:
+        upload.sendall(b"POST /v1/graphs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000000\r\n\r\n")
+        upload.sendall(b" " * 1_000_000)
+        assert upload.recv(4096).startswith(b"HTTP/1.1 408")
+    wait_until(lambda: "pivotality_reserved_bytes 0.0" in client.get("/metrics").text)
 
 
 @pytest.mark.parametrize(

@@ -100,13 +100,13 @@ async def _handle(request: Request, error: Exception) -> Response:
         error = explain(error.errors(), dict(request.query_params), fields=())
     elif isinstance(error, ClientDisconnect):
         error = errors.InvalidInputError("The connection closed before the body was complete.")
-    elif isinstance(error, MemoryError):
-        logging.getLogger("pivotality").error("Memory ran out. Lower PIVOTALITY_MEMORY_BYTES.", exc_info=error)
-        error = errors.BusyError("The service ran out of memory. Try again shortly.")
     return problem_response(error)
 
 
 def problem_response(error: Exception) -> Response:
+    if isinstance(error, MemoryError):
+        logging.getLogger("pivotality").error("Memory ran out. Lower PIVOTALITY_MEMORY_BYTES.", exc_info=error)
+        error = errors.BusyError("The service ran out of memory. Try again shortly.")
     kind = next(KINDS[base] for base in type(error).__mro__ if base in KINDS)
     if not isinstance(error, errors.PivotalityError):
         return _response(kind, "The service failed, and its log says why. Please report this as a bug.")

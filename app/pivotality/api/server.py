@@ -19,6 +19,8 @@ from pivotality.settings import Settings
 
 logger = logging.getLogger("pivotality")
 
+_SWITCH_SECONDS = 0.0005  # after each call on a socket, the event loop may wait this long per busy thread for the GIL
+
 
 def run_server(host: str, port: int, *, allow_unauthenticated: bool = False) -> None:
     """Serve until SIGTERM or SIGINT. Bad settings or a database that cannot be opened raise a PivotalityError."""
@@ -44,6 +46,7 @@ def run_server(host: str, port: int, *, allow_unauthenticated: bool = False) -> 
         server_header=False,
         timeout_graceful_shutdown=settings.stop_seconds,
     )
+    sys.setswitchinterval(_SWITCH_SECONDS)
     server = _Server(config, app.state.service)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, server.handle_exit)  # uvicorn raises it again at the end, and a stop is no failure

@@ -61,7 +61,7 @@ async def store_graph(request: Request) -> Response:
     def work() -> Reply:
         with phase("parse"):
             data = json_object(body)
-            graph = graph_from_json(data)
+            graph = graph_from_json(data, service_of(request).limits)
         return _store(service_of(request).catalog, graph, graph_name(data))
 
     return await respond(work)

@@ -1,0 +1,1 @@
+from tests.components import start_server  # noqa: F401
