@@ -20,6 +20,7 @@ _TRIMMINGS = re.compile(r"[\x00-\x1f]|\.0*$")
 def assemble(draft: Draft, context: Context) -> tuple[Graph, int]:
     """The graph, and the number of edges that the file gave it."""
     names, source, target = _indexed(draft)
+    context.check_counts(nodes=len(names))
     if not len(names):
         raise InvalidInputError("The file has no edges and no nodes.")
     rows = np.arange(len(source))
@@ -41,7 +42,7 @@ def assemble(draft: Draft, context: Context) -> tuple[Graph, int]:
     elif draft.is_matrix and directed and draft.directed is False:
         back = rows[(source != target)[rows]]
         given += len(back)
-    context.limits.check_counts(edges=len(rows) + len(back))
+    context.check_counts(edges=len(rows) + len(back))
     amounts = {role: values[np.concatenate([rows, back])] for role, values in draft.amounts.items()}
     graph = _built(
         draft,
@@ -60,17 +61,15 @@ def assemble(draft: Draft, context: Context) -> tuple[Graph, int]:
 
 
 def _indexed(draft: Draft) -> tuple[Texts, Offsets, Offsets]:
-    """Names that may repeat, and the ends of edges as indices of them."""
-    names, source, target = draft.nodes, draft.source, draft.target
-    if isinstance(source, Texts) and isinstance(target, Texts):
-        names = Texts.joined([draft.nodes, source, target])
-        source, target = np.arange(len(draft.nodes), len(names)).reshape(2, len(source))
-    source, target = np.asarray(source), np.asarray(target)
+    """The nodes' names, and the ends of edges as indices of them."""
+    ends = [end for end in (draft.source, draft.target) if isinstance(end, Texts)]
+    names = Texts.joined([draft.nodes, *ends])
     if not draft.is_exact and not names.data.isascii():
         names = _normalised(names, len(draft.nodes))
-    if draft.source is not source and len(names) > len(draft.nodes):
-        places = _first_places(names, len(draft.nodes))
-        return places[0], places[1][source], places[1][target]
+    if not ends:
+        return names, np.asarray(draft.source), np.asarray(draft.target)
+    names, places = _first_places(names, len(draft.nodes))
+    source, target = places[len(draft.nodes) :].reshape(2, len(draft.source))
     return names, source, target
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pivotality.arrays import Mask, Offsets
 from pivotality.errors import LimitExceededError
-from pivotality.formats.draft import fault
+from pivotality.formats.draft import Context, fault
 from pivotality.graph.texts import Texts
 
 SPACE = b" "  # as a delimiter: any run of spaces and tabs
@@ -77,6 +77,8 @@ def blocks(text: bytes, delimiter: bytes, comments: Comments) -> Iterator[Block]
         block = _split_plain(text[start:end], delimiter, comments, line)
         if block is None:
             block, end = _split_quoted(text, start, end, delimiter, comments, line)
+        if delimiter == SPACE and b"#" in comments.marks and b"#" in block.data:
+            block = _without_remarks(block)
         if len((block := _without_blanks(block)).lines):
             yield block
         start, line = end, line + text.count(b"\n", start, end)
@@ -156,6 +158,14 @@ def _split_quoted(
     return Block(b"".join(cells), ends - lengths, ends, first_cells, widths, np.array(lines, dtype=np.int64)), start
 
 
+def _without_remarks(block: Block) -> Block:
+    """A lone `#` after a row's first two cells starts a comment."""
+    is_mark = np.frombuffer(block.data, np.uint8).take(block.starts, mode="clip") == ord("#")
+    marks = np.append(np.flatnonzero(is_mark & (block.ends - block.starts == 1)), len(block.starts) + 2)
+    next_marks = marks[np.searchsorted(marks, block.firsts + 2)]
+    return block._replace(widths=np.minimum(block.widths, next_marks - block.firsts))
+
+
 def _without_blanks(block: Block) -> Block:
     block = block.only(block.widths > 0)
     is_filled = block.ends > block.starts
@@ -171,12 +181,13 @@ class Gathered(NamedTuple):
     lines: Offsets
 
 
-def gather(rows: Iterator[Block], indices: set[int], check_count: Callable[[int], None]) -> Gathered:
-    """Whole columns. `check_count` hears how many rows there are so far, and may raise."""
+def gather(rows: Iterator[Block], indices: set[int], context: Context) -> Gathered:
+    """Whole columns. The rows count toward the limit on edges."""
     parts: dict[int, list[Texts]] = {index: [] for index in indices}
     lines, count = [np.empty(0, np.int64)], 0
     for block in rows:
-        check_count(count := count + len(block.lines))
+        count += len(block.lines)
+        context.check_counts(edges=count)
         lines.append(block.lines)
         for index, pieces in parts.items():
             pieces.append(block.column(index))

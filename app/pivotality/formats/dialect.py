@@ -39,7 +39,7 @@ class Dialect:
         )
         rows = [split(line, self.delimiter) for line in unmarked or sample]
         self._width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-        self._has_numbered_nodes = bool(rows) and all(row[0].isdecimal() for row in rows[len(rows) > 1 :])
+        self._has_numbered_nodes = bool(rows) and all("".join(row[:1]).isdecimal() for row in rows[len(rows) > 1 :])
         self.notes: dict[int, str] = {}
         self.first_marked_row: int | None = None
         self.first_commented_row: int | None = None

@@ -12,6 +12,7 @@ from pivotality.formats.numbered import check_declared, counts_on, numbered_node
 from pivotality.formats.numbers import Column, node_numbers, read_amounts
 from pivotality.formats.records import positions_of
 from pivotality.formats.roles import choose_amounts
+from pivotality.graph.texts import Texts
 
 # What follows the two ends, by the kind of problem. For any other kind it is a weight.
 _VALUES = {
@@ -33,14 +34,14 @@ def read_dimacs(text: bytes, context: Context) -> Draft:
     kind, line = problem[1].lower(), int(first.lines[0])
     counts = counts_on(problem[2:5] if kind == "ocr" else problem[2:4], 3 if kind == "ocr" else 2, line)
     size, declared = sum(counts[:-1]), counts[-1]  # `ocr` counts its two sides apart
-    context.limits.check_counts(nodes=size, edges=declared)
+    context.check_counts(nodes=size, edges=declared)
     names = ["source", "target", *_VALUES.get(kind, ["weight"])]
     sorter = _Sorter(len(names), size)
     edge_rows = sorter.edges(chain([first.only(slice(1, None))], rows))
-    columns, lines = gather(edge_rows, set(range(len(names))), lambda count: context.limits.check_counts(edges=count))
+    columns, lines = gather(edge_rows, set(range(len(names))), context)
     two_way = np.concatenate([np.empty(0, bool), *sorter.two_way])
-    # Colouring files often count each edge twice, or list it twice.
-    check_declared(declared, len(lines), line, context, is_strict=len(lines) < declared != 2 * len(lines))
+    is_doubled = kind in ("edge", "col") and declared == 2 * len(lines)  # colouring files often count both ways
+    check_declared(declared, len(lines), line, context, is_strict=len(lines) < declared and not is_doubled)
     source, target = (node_numbers(Column("", columns[end], at_lines(lines)), size) for end in (0, 1))
     names = names[: 2 + sum(bool(columns[index].data) for index in range(2, len(names)))]
     chosen = choose_amounts(names, range(2, len(names)), context, ends=(0, 1))
@@ -48,7 +49,8 @@ def read_dimacs(text: bytes, context: Context) -> Draft:
     draft = Draft("dimacs", source, target, read_amounts(values, context, blanks="refuse"), two_way=two_way)
     draft.nodes, draft.directed = numbered_nodes(size, context), kind in _VALUES
     if sorter.vertices:
-        (numbered, x, y), lines = (found := gather(iter(sorter.vertices), {1, 2, 3}, int)).columns.values(), found.lines
+        numbered, x, y = (Texts.joined(block.column(at) for block in sorter.vertices) for at in (1, 2, 3))
+        lines = np.concatenate([block.lines for block in sorter.vertices])
         draft.positions = np.full((size, 2), np.nan)
         draft.positions[node_numbers(Column("", numbered, at_lines(lines)), size)] = positions_of(x, y, context)
     return draft

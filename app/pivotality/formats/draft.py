@@ -14,14 +14,20 @@ from pivotality.limits import Limits
 # Makes the error for a row of a column: (row, message, the parameter that settles it).
 Blame = Callable[[int, str, str | None], InvalidInputError]
 
+# Rough peaks of memory while a file is read. An item is a node or an edge.
+_MEMORY_PER_BYTE, _MEMORY_PER_ITEM, _MEMORY_STEP = 3, 160, 1 << 22
+
 
 class Context:
     """One reading of one file: its options and limits, and the account of it so far."""
 
-    def __init__(self, options: ReadOptions, limits: Limits, max_bytes: int) -> None:
+    def __init__(self, options: ReadOptions, limits: Limits, max_bytes: int, reserve: Callable[[int], None]) -> None:
         self.options = options
         self.limits = limits
         self.max_bytes = max_bytes
+        self._reserve = reserve
+        self._needs = {"text": 0, "nodes": 0, "edges": 0}
+        self._reserved = 0
         self.warnings: list[Notice] = []
         self.used = Used(
             format="edge-table",
@@ -45,6 +51,19 @@ class Context:
                 f"Unpacked, the file is larger than {self.max_bytes:,} bytes. "
                 "Send less, or raise PIVOTALITY_MAX_BODY_BYTES."
             )
+        self._need("text", size * _MEMORY_PER_BYTE)
+
+    def check_counts(self, *, nodes: int = 0, edges: int = 0) -> None:
+        """Call it with a count as soon as it is declared or reached, before the memory is taken."""
+        self.limits.check_counts(nodes=nodes, edges=edges)
+        self._need("nodes", nodes * _MEMORY_PER_ITEM)
+        self._need("edges", edges * _MEMORY_PER_ITEM)
+
+    def _need(self, kind: str, size: int) -> None:
+        self._needs[kind] = max(self._needs[kind], size)
+        if (total := sum(self._needs.values())) > self._reserved + _MEMORY_STEP:
+            self._reserved = total
+            self._reserve(total)
 
 
 @dataclass

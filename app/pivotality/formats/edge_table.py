@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pivotality.arrays import Offsets
+from pivotality.arrays import Mask
 from pivotality.errors import quoted
 from pivotality.formats.cells import Block, Gathered, gather
 from pivotality.formats.csv_text import unguarded
@@ -43,11 +43,11 @@ def read_edge_table(table: Table, context: Context) -> Draft:
     late = len(names) if not header.is_named and len(names) == max(ends) + 1 else None
     wanted = {*ends, *chosen.values(), *(column for column in (kind_column, late) if column is not None)}
     rows = _even_rows(table.blocks_from(header.first_row), header, late, context)
-    columns, lines = _without_total(
-        gather(rows, wanted, lambda count: context.limits.check_counts(edges=count)), ends, context
-    )
+    columns, lines = _only_edges(gather(rows, wanted, context), header, ends, context)
     if late is not None and columns[late].data and context.options.weight is None:
         names, chosen = [*names, str(late + 1)], {**chosen, "weight": late}
+    if not header.is_named:
+        _warn_of_counts(body[0], len(lines), context)
     blame = at_lines(lines)
     for side, end in zip(("source", "target"), ends, strict=True):
         if not columns[end].lengths.all():
@@ -66,7 +66,7 @@ def read_edge_table(table: Table, context: Context) -> Draft:
     source, target = columns[ends[0]], columns[ends[1]]
     if names == OWN_HEADER:
         source, target = _unguarded(source), _unguarded(target)
-    draft = Draft("edge-table", source, target, amounts)
+    draft = Draft("edge-table", source, target, amounts, is_exact=names == OWN_HEADER)
     if kind_column is not None:
         draft.two_way = two_way_edges(Column(names[kind_column], columns[kind_column], blame), None)
     _heed_notes(draft, [note for line, note in table.dialect.notes.items() if line < body[0].line], context)
@@ -121,13 +121,35 @@ def _even_rows(blocks: Iterator[Block], header: Header, late: int | None, contex
         yield block
 
 
-def _without_total(table: Gathered, ends: tuple[int, int], context: Context) -> Gathered:
+def _only_edges(table: Gathered, header: Header, ends: tuple[int, int], context: Context) -> Gathered:
+    """Without a last row of totals, or the headers that joining files leaves."""
+    is_skipped = np.full(len(table.lines), header.is_named)
+    for column, cells in table.columns.items() if header.is_named else ():
+        is_skipped &= _equals(cells, header.names[column])
     last = sorted(table.columns[end][-1] for end in ends)
-    if last[0] or not (TOTAL.fullmatch(last[1]) or not last[1]) or len(table.lines) < 2:
+    is_skipped[-1] |= not last[0] and (not last[1] or bool(TOTAL.fullmatch(last[1])))
+    if not is_skipped.any() or is_skipped.all():
         return table
-    context.warn("lines-skipped", f"Line {table.lines[-1]} names no edge, and was taken for a row of totals.")
-    kept: Offsets = np.arange(len(table.lines) - 1)
-    return Gathered({index: column.take(kept) for index, column in table.columns.items()}, table.lines[:-1])
+    message = f"Rows that repeat the header or hold totals were skipped, first line {table.lines[is_skipped][0]}."
+    context.warn("lines-skipped", message)
+    kept = np.flatnonzero(~is_skipped)
+    return Gathered({index: column.take(kept) for index, column in table.columns.items()}, table.lines[kept])
+
+
+def _equals(cells: Texts, text: str) -> Mask:
+    rows, data = np.flatnonzero(cells.lengths == len(text.encode())), np.frombuffer(cells.data, np.uint8)
+    for place, byte in enumerate(text.encode()[:200]):
+        rows = rows[data[cells.offsets[rows] + place] == byte]
+    return np.bincount(rows, minlength=len(cells)) > 0
+
+
+def _warn_of_counts(first: Row, edge_count: int, context: Context) -> None:
+    """Some lists open with the numbers of nodes and edges, which look like an edge."""
+    cells = first.cells
+    is_shaped_so = len(cells) == 2 or (len(cells) == 3 and cells[0] == cells[1])
+    if is_shaped_so and cells[0].isdecimal() and cells[-1] == str(edge_count - 1) and edge_count > 3:
+        message = f"Line {first.line} was read as an edge. If it counts the nodes and edges, put a # before it."
+        context.warn("header-assumed", message)
 
 
 def _unguarded(names: Texts) -> Texts:

@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from pivotality.errors import InvalidInputError, quoted
+from pivotality.errors import InvalidInputError, LimitExceededError, quoted
 from pivotality.formats.draft import Context, Draft, fault, line_at
 from pivotality.formats.records import (
     DRAWN_LABEL,
     DRAWN_X,
     DRAWN_Y,
     ID,
+    MAX_ATTRIBUTES,
     SOURCE,
     TARGET,
     Records,
@@ -98,6 +99,8 @@ def _read_record(items: Items, own_keys: dict[bytes, str]) -> dict[str, str]:
             name = own_keys.get(key)
             if name is None or name in record:  # a second `id` or `source` is an attribute
                 name = key.decode()
+                if len(record) > MAX_ATTRIBUTES:
+                    raise LimitExceededError(f"A node or edge has more than {MAX_ATTRIBUTES:,} attributes. Send fewer.")
             record[name] = item[_BARE].decode() if kind == _BARE else _value(item)
         elif kind == _CLOSE:
             break

@@ -5,6 +5,7 @@ Decoding a million edges in one call would hold the GIL for a second, and take t
 
 import codecs
 import json
+import math
 import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from pivotality.errors import InvalidInputError
+from pivotality.errors import InvalidInputError, LimitExceededError
 
 MAX_DEPTH = 64
 SLICE_BYTES = 1 << 17
@@ -34,16 +35,20 @@ class LongArray:
     cuts: list[int]
 
 
-def load_json(text: bytes) -> Any:
+def load_json(text: bytes, largest: float = math.inf) -> Any:
     """Decode JSON. A long array that is in no other array becomes a `LongArray`: read it with `slices`.
 
     NaN, infinities and lone surrogates pass, so that whoever checks a field can point at it. An integer too long for
-    any float becomes its decimal text.
+    any float becomes its decimal text. `largest` bounds the bytes that are decoded at once: an item of a long array, or
+    all that is outside those arrays.
     """
     start = len(codecs.BOM_UTF8) if text.startswith(codecs.BOM_UTF8) else 0
     if len(text) <= SLICE_BYTES and text.count(b"[") + text.count(b"{") <= MAX_DEPTH:
         return _decode(text, [(start, len(text))])
     arrays = {secrets.token_hex(16): array for array in _long_arrays(text)}
+    sizes = [np.diff(array.cuts) for array in arrays.values()]
+    if max([len(text) - sum(steps.sum() for steps in sizes), *(steps.max() for steps in sizes)]) > largest:
+        raise LimitExceededError(f"The JSON has more than {largest:,.0f} bytes in one item, or outside its lists.")
     parts: list[tuple[int, int] | bytes] = []
     for token, array in arrays.items():
         parts += [(start, array.cuts[0]), f'"{token}"'.encode()]

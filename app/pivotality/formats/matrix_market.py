@@ -22,26 +22,26 @@ def read_matrix_market(text: bytes, context: Context) -> Draft:
         raise fault(1, "Matrix Market starts like `%%MatrixMarket matrix coordinate real general`.")
     layout, kind, symmetry = (word.decode().lower() for word in banner.groups())
     if (kind == "complex" or symmetry == "skew-symmetric") and (context.options.weight or "").lower() != "none":
-        values = "complex" if kind == "complex" else "negative"
-        raise fault(1, f"The matrix has {values} values, which are no weights. Pass `weight=none`.", "weight")
+        sort = "complex" if kind == "complex" else "negative"
+        raise fault(1, f"The matrix has {sort} values, which are no weights. Pass `weight=none`.", "weight")
     rows = blocks(text, SPACE, Comments(b"%"))
     if (first := next(rows, None)) is None:
         raise fault(1, "The line with the matrix's size is missing.")
     line, is_sparse = int(first.lines[0]), layout == "coordinate"
     size, width, *entries = counts_on(first.row(0), 3 if is_sparse else 2, line)
-    nodes = numbered_nodes(max(size, width), context)
+    context.check_counts(nodes=max(size, width))
     if size != width:
         raise fault(line, f"The matrix is {size:,} by {width:,}, and only a square one is a graph on its rows.")
     is_general = symmetry in ("general", "")
     is_skew = symmetry == "skew-symmetric"
     declared = entries[0] if is_sparse else size * size if is_general else size * (size + 1 - 2 * is_skew) // 2
-    context.limits.check_counts(edges=declared)
+    context.check_counts(edges=declared)
     body = chain([first.only(slice(1, None))], rows)
     widest = (2 if is_sparse else 0) + (2 if kind == "complex" else 1)
     columns, lines = gather(
         (_no_wider(block, widest) for block in body),
         {0, 1, 2} if is_sparse else {0},
-        lambda count: context.limits.check_counts(edges=count),
+        context,
     )
     check_declared(declared, len(lines), line, context, is_strict=len(lines) < declared or not is_sparse)
     if is_sparse:
@@ -59,7 +59,9 @@ def read_matrix_market(text: bytes, context: Context) -> Draft:
     )
     if kind != "pattern" and len(values) and not values.data:
         context.warn("missing-values", "The entries have no values, though the first line says so. Each weighs 1.")
-    return Draft("matrix-market", source, target, amounts, nodes, directed=is_general, is_matrix=True)
+    return Draft(
+        "matrix-market", source, target, amounts, numbered_nodes(size, context), directed=is_general, is_matrix=True
+    )
 
 
 def _no_wider(block: Block, width: int) -> Block:

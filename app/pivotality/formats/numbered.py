@@ -21,7 +21,7 @@ def counts_on(words: list[str], wanted: int, line: int) -> list[int]:
 
 
 def numbered_nodes(count: int, context: Context, first: int = 1) -> Texts:
-    context.limits.check_counts(nodes=count)
+    context.check_counts(nodes=count)
     stop = first + count
     return Texts.joined(Texts.of_naturals(np.arange(at, min(at + _SLICE, stop))) for at in range(first, stop, _SLICE))
 

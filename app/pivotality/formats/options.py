@@ -1,10 +1,11 @@
 """What a caller may say about a file, and what the reader says back."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 from typing_extensions import TypedDict
 
+from pivotality.errors import UnsupportedFormatError, quoted
 from pivotality.formats.native import MAX_NAME_LENGTH
 
 Format = Literal[
@@ -78,6 +79,9 @@ class ReadOptions(BaseModel):
         if not isinstance(value, str):
             return value
         key = value.lower().replace("_", "-")
+        if key not in (*_TABLE_ALIASES, *_ALIASES, *get_args(Format)):
+            message = f"The format {quoted(value)} is not read. The formats are {', '.join(get_args(Format))}."
+            raise UnsupportedFormatError(message, field="format")
         return None if key in _TABLE_ALIASES else _ALIASES.get(key, key)
 
     @field_validator("delimiter", "decimal", mode="before")

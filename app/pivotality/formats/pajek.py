@@ -111,7 +111,7 @@ class _Reader:
 
     def _start_vertices(self, words: list[str]) -> None:
         counts = counts_on(words, max(len(words), 1), self.line)
-        self._context.limits.check_counts(nodes=counts[0])
+        self._context.check_counts(nodes=counts[0])
         self._size, self.read_line = counts[0], self._vertex
         self._first_mode = counts[1] if len(counts) > 1 and counts[1] < counts[0] else 0
 
@@ -181,7 +181,7 @@ class _Reader:
         self._two_way.append(self._is_two_way)
         self._values.append(value)
         if len(self._values) == SLICE:
-            self._context.limits.check_counts(edges=len(self._lines))
+            self._context.check_counts(edges=len(self._lines))
             self._packed_values.append(Texts.of(self._values))
             self._values = []
 

@@ -69,17 +69,25 @@ class Imported(NamedTuple):
 
 
 def read_graph(
-    data: bytes, options: ReadOptions | None = None, *, max_bytes: int | None = None, limits: Limits | None = None
+    data: bytes,
+    options: ReadOptions | None = None,
+    *,
+    max_bytes: int | None = None,
+    limits: Limits | None = None,
+    reserve: Callable[[int], None] = lambda _size: None,
 ) -> Imported:
     """Read a file in any of the formats, compressed or not.
 
-    `max_bytes` bounds its size once unpacked, and defaults to `limits.max_body_bytes`.
+    `max_bytes` bounds its size once unpacked, and defaults to `limits.max_body_bytes`. `reserve` hears roughly how
+    many bytes of memory the reading needs in all, each time that grows, and may raise to stop it.
 
     >>> read_graph(b"from,to,count\\na,b,3\\n").used["columns"]["weight"]
     'count'
     """
     limits = limits or Limits()
-    context = Context(options or ReadOptions(), limits, limits.max_body_bytes if max_bytes is None else max_bytes)
+    context = Context(
+        options or ReadOptions(), limits, limits.max_body_bytes if max_bytes is None else max_bytes, reserve
+    )
     draft = _draft(unpacked(data, context), context)
     context.used["format"] = draft.format
     graph, edge_count = assemble(draft, context)

@@ -20,8 +20,8 @@ from pivotality.graph.texts import Texts
 ID, SOURCE, TARGET, DIRECTION = "\0id", "\0source", "\0target", "\0direction"
 DRAWN_LABEL, DRAWN_X, DRAWN_Y = "\0label", "\0x", "\0y"
 
-_BATCH = 8192
-_MAX_NAMES = 10_000
+_BATCH_VALUES = 32_768
+MAX_ATTRIBUTES = 10_000
 _MAX_COLUMNS = 32
 _LABELS = ("label", "name", "sharedname", "title")
 _AXES = (("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("posx", "posy"))
@@ -42,7 +42,7 @@ class Records:
         self._places = array("q")
         self._batch: list[dict[str, Any]] = []
         self._columns: dict[str, list[Texts]] = {}
-        self._count = 0
+        self._count = self._batch_values = 0
         asked = (getattr(context.options, role) for role in ("source", "target", *AMOUNTS))
         self._asked = {name.strip().casefold() for name in asked if name is not None}
 
@@ -52,7 +52,8 @@ class Records:
     def add(self, record: dict[str, Any], place: int) -> None:
         self._batch.append(record)
         self._places.append(place)
-        if len(self._batch) >= _BATCH:
+        self._batch_values += len(record) + 1
+        if self._batch_values >= _BATCH_VALUES:
             self.flush()
 
     def extend(self, records: list[dict[str, Any]]) -> None:
@@ -61,18 +62,19 @@ class Records:
 
     def flush(self) -> None:
         batch = self._batch
-        self._context.limits.check_counts(**{self.kind: len(self)})
+        self._context.check_counts(**{self.kind: len(self)})
         present = set[str]().union(*batch)
-        if len(present | self.names.keys()) > _MAX_NAMES:
-            raise LimitExceededError(f"The {self.kind} have more than {_MAX_NAMES:,} attributes. Send fewer.")
+        if len(present | self.names.keys()) > MAX_ATTRIBUTES:
+            raise LimitExceededError(f"The {self.kind} have more than {MAX_ATTRIBUTES:,} attributes. Send fewer.")
         if not present <= self.names.keys():
             self._meet(batch)
         for name, parts in self._columns.items():
-            parts.append(self._texts([record.get(name, "") for record in batch]))
-            if not self.names[name] and self.kind == "edges" and name[0] != "\0":
+            is_amount = self.kind == "edges" and name[0] != "\0"
+            parts.append(self._texts([record.get(name, "") for record in batch], "null" if is_amount else ""))
+            if is_amount and not self.names[name]:
                 self.names[name] = any(map(is_number, filter(None, parts[-1])))
         self._count += len(batch)
-        self._batch = []
+        self._batch, self._batch_values = [], 0
 
     def column(self, name: str | None) -> Texts:
         """An attribute's values, with "" where there is none."""
@@ -113,13 +115,13 @@ class Records:
             return plain(name) in _NODE_NAMES
         return bool(name) and (name.strip().casefold() in self._asked or amount_role(name) is not None)
 
-    def _texts(self, values: list[Any]) -> Texts:
+    def _texts(self, values: list[Any], null: str) -> Texts:
         kinds = set(map(type, values))
         if kinds == {int}:
             with suppress(OverflowError):
                 if (integers := np.array(values, dtype=np.int64)).min() >= 0:
                     return Texts.of_naturals(integers)
-        strings = values if kinds <= {str} else list(map(_text, values))
+        strings = values if kinds <= {str} else [null if value is None else _text(value) for value in values]
         try:
             return Texts.of(strings)
         except UnicodeEncodeError:

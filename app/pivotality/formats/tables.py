@@ -7,7 +7,8 @@ from pivotality.formats.cells import blocks, text_lines
 from pivotality.formats.dialect import DELIMITERS, Dialect
 from pivotality.formats.draft import Context, Draft, fault
 from pivotality.formats.edge_table import read_edge_table
-from pivotality.formats.matrix_table import matrix_shape, read_matrix_table
+from pivotality.formats.matrix_shape import matrix_shape
+from pivotality.formats.matrix_table import read_matrix_table
 from pivotality.formats.options import Delimiter
 from pivotality.formats.records import SOURCE, TARGET, Records, draft_of
 from pivotality.formats.sample import Table
