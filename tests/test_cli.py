@@ -2,12 +2,14 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import httpx
 import pytest
 from typer.testing import CliRunner
 
 from pivotality.cli import app
+from pivotality.settings import Settings
 
 
 def test_help_imports_nothing_heavy():
@@ -34,3 +36,9 @@ def test_an_acknowledged_graph_outlives_a_killed_server(settings, start_service)
             server.kill()
     with start_service() as client:
         assert client.get(stored.headers["Location"] + "/nodes").json()["total"] == 2
+
+
+def test_the_manual_has_a_row_for_each_setting():
+    page = (Path(__file__).parents[1] / "docs/running.md").read_text(encoding="utf-8")
+    documented = re.findall(r"^\| `PIVOTALITY_(\w+)` \|", page, re.MULTILINE)
+    assert sorted(map(str.lower, documented)) == sorted(Settings.model_fields)

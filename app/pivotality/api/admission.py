@@ -30,6 +30,7 @@ class Admission:
     def __init__(self, lanes: Sequence[Lane], cache: Cache, threads: CapacityLimiter) -> None:
         self.threads = threads
         self.reserved_bytes = 0
+        self.graph_items = 0  # the most that were declared, so that declaring a graph twice counts it once
         self.trace = Trace()
         self.parse_bytes = 0  # what parsing the body will take, known once it is read
         self.parse_seconds = 0.0
@@ -82,7 +83,8 @@ def admit_graph(items: int) -> None:
     admission = current_admission.get(None)
     if admission is not None and admission.lane is not None:
         admission.expect(items * SECONDS_PER_ITEM)
-        admission.hold(graph_bytes(items), admission.until_done)
+        admission.hold(graph_bytes(items - admission.graph_items), admission.until_done)
+        admission.graph_items = max(items, admission.graph_items)
 
 
 def admit_answer(values: int, limits: Limits) -> None:
