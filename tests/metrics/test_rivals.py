@@ -82,6 +82,14 @@ def test_ch_on_a_stiff_chain(engine, source, target):
     check_rival(engine, uphill(20, 9), "ch", source=source, target=target)
 
 
+@pytest.mark.parametrize("weight", [3.1e6, 7e8, 1e12])
+@pytest.mark.parametrize("measure", ["time", "cost"])
+def test_equal_scores_tie_though_their_terms_differ_in_size(engine, weight, measure):
+    graph = {"directed": False, "edges": [["before", "s", weight], ["s", "t"], ["t", "behind", weight]]}
+    rows = check_rival(engine, graph, "ch", measure=measure, source="s", target="t")
+    assert rows["before"]["rank"] == rows["behind"]["rank"]
+
+
 @pytest.mark.parametrize("how", [{"metric": "ch"}, {"compare": ["ch"]}], ids=["metric", "compare"])
 @pytest.mark.parametrize("change", [{"avoid": "a"}, {"target": ["t", "a"]}, {"source": {"s": 1, "a": 1}}], ids=str)
 def test_ch_is_refused_where_it_has_no_definition(engine, how, change):
