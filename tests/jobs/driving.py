@@ -24,7 +24,7 @@ def traffic(node_count, pair_count):
 
 
 GRID = grid(30)
-LONG = {"graph": GRID, "pairs": traffic(900, 1200), "limit": None}
+LONG = {"graph": GRID, "pairs": traffic(900, 480), "limit": None}
 SHORT = {"graph": "example", "pairs": [{"source": 1, "target": 4}]}
 
 

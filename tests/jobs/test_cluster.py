@@ -98,3 +98,9 @@ def test_a_missing_dask_names_the_extra(settings, monkeypatch):
     monkeypatch.setattr(runner, "find_spec", lambda _: None)
     with pytest.raises(UnavailableError, match=r"pip install '\.\[dask\]'"):
         runner.executor_for(settings.model_copy(update={"dask_scheduler": "tcp://127.0.0.1:1"}), Engine())
+
+
+@pytest.mark.parametrize("address", ["scheduler", "http://127.0.0.1:8786", "tcp://127.0.0.1:port"])
+def test_a_malformed_address_is_refused_at_the_start(settings, address):
+    with pytest.raises(UnavailableError, match="tcp://HOST:PORT"):
+        runner.executor_for(settings.model_copy(update={"dask_scheduler": address}), Engine())

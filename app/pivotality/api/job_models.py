@@ -2,15 +2,17 @@
 
 from functools import reduce
 from operator import or_
-from typing import Annotated, Any, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
-from pydantic import BaseModel, ConfigDict, Field, RootModel, create_model
+from pydantic import BaseModel, Field, RootModel, create_model
 from pydantic.alias_generators import to_pascal
+from pydantic.json_schema import SkipJsonSchema
 from typing_extensions import TypedDict
 
 from pivotality.api.models import OnGraph, PageParameters, Warnings
 from pivotality.api.problems import Problem
 from pivotality.jobs.kinds import ANSWER_TYPES, QUERY_MODELS
+from pivotality.metrics.queries import Closed
 from pivotality.store.jobs import Job, Status
 
 _TYPE = "A query's route after `/v1/`, or `demand`."
@@ -25,18 +27,22 @@ REQUEST_MODELS: dict[str, Any] = {
     kind: create_model(f"{_title(kind)}JobRequest", __base__=(query, OnGraph), __doc__=query.__doc__)
     for kind, query in QUERY_MODELS.items()
 }
-_CLOSED = ConfigDict(extra="forbid")
 
-# What is checked first. The request's own model depends on the type.
-Envelope: Any = create_model(
-    "Envelope", __config__=_CLOSED, type=(_literal[tuple(QUERY_MODELS)], ...), request=(dict[Any, Any], ...)
-)
+
+class Envelope(Closed):
+    """What is checked first. The request's own model depends on the type."""
+
+    if TYPE_CHECKING:
+        type: str
+    else:
+        type: Literal[tuple(QUERY_MODELS)]
+    request: dict[Any, Any]
 
 
 def _body(kind: str) -> type[BaseModel]:
     return create_model(
         f"{_title(kind)}Job",
-        __config__=_CLOSED,
+        __base__=Closed,
         __doc__=f"A job of the type `{kind}`.",
         type=(_literal[kind], Field(description=_TYPE)),
         request=(REQUEST_MODELS[kind], Field(description="The graph, and what is asked of it.")),
@@ -51,7 +57,7 @@ JobResult: Any = reduce(or_, ANSWER_TYPES.values())
 
 
 class JobParameters(PageParameters):
-    status: Status = Field(None, description="List only the jobs with this status. Default: all.")  # type: ignore[assignment]
+    status: Status | SkipJsonSchema[None] = Field(None, description="List only the jobs with this status.")
 
 
 class Progress(TypedDict):

@@ -9,6 +9,7 @@ from copy import copy
 from functools import cache
 from importlib.metadata import version
 from io import BytesIO
+from itertools import islice
 from typing import Any
 
 import distributed
@@ -34,6 +35,10 @@ class Cluster:
     """Each run has a connection of its own. Closing it frees all that the run left on the cluster."""
 
     def __init__(self, address: str, engine: Engine) -> None:
+        try:
+            _dask.comm.get_address_host_port(address)
+        except ValueError:
+            raise UnavailableError("PIVOTALITY_DASK_SCHEDULER cannot be used. Write it as tcp://HOST:PORT.") from None
         self._address = address
         self._limits = {name: getattr(engine, name) for name in ("max_flops", "max_set_size", "max_answer_values")}
 
@@ -62,14 +67,17 @@ class _Run:
         self._in_flight: deque[tuple[Any, str | None]] = deque()  # futures, and the worker that each was meant for
 
     def results(self, calls: Iterable[Call[Value]], check: Callable[[], None]) -> Generator[Value]:
-        waiting = deque(calls)
-        while waiting or self._in_flight:
+        waiting = iter(calls)
+        while True:
             check()
             if self._client.status != "running":
                 raise ConnectionError
             threads: dict[str, int] = self._client.nthreads()
-            while waiting and len(self._in_flight) < max(_CALLS_PER_THREAD * sum(threads.values()), 1):
-                self._submit(waiting.popleft(), threads)
+            room = max(_CALLS_PER_THREAD * sum(threads.values()), 1) - len(self._in_flight)
+            for call in islice(waiting, max(room, 0)):
+                self._submit(call, threads)
+            if not self._in_flight:
+                return
             try:
                 self._in_flight[0][0].exception(timeout=_POLL_SECONDS)  # waits without fetching the value
             except TimeoutError:

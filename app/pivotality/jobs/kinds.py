@@ -80,8 +80,8 @@ def _demand(task: Task, query: DemandQuery, engine: Engine, executor: Executor) 
     pairs = pairs_of(engine, graph, query)
     done, totals = _read_checkpoint(task.checkpoint) if task.checkpoint else (0, Totals.zero(graph))
     chunks = chunks_of(graph, query, pairs, done)
-    with closing(executor.results(graph, [call for _, call in chunks], task.check)) as parts:
-        for (done, _), part in zip(chunks, parts, strict=True):
+    with closing(executor.results(graph, chunks.calls, task.check)) as parts:
+        for done, part in zip(chunks.ends, parts, strict=True):
             totals.add(part)
             if done < len(pairs.source):
                 task.offer(done, partial(_write_checkpoint, done, totals))

@@ -1,10 +1,10 @@
 """The ranking of nodes over a whole traffic matrix.
 
-The pairs are summed in chunks, and the chunks in order. Both depend on the graph and the query alone, so the answer is
-the same to the last digit wherever each chunk was computed.
+The pairs are summed in chunks, and the chunks in order. Both depend on the graph and the query alone, so the sum
+rounds alike wherever and whenever each chunk was computed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Annotated, NamedTuple, NotRequired, Self
 
@@ -86,9 +86,6 @@ class Pairs(NamedTuple):
     weight: Floats  # over the largest that was given, and never 0
     repeats: Indices  # how often each was given
 
-    def part(self, start: int, stop: int) -> Self:
-        return self._make(column[start:stop] for column in self)
-
 
 class Totals(NamedTuple):
     """Sums over pairs of weight w. A term that underflows counts as the tiniest float, so only a true 0 is 0."""
@@ -109,10 +106,15 @@ class Totals(NamedTuple):
                 mine += theirs
 
 
+class Chunks(NamedTuple):
+    ends: list[int]  # how many pairs are done with each
+    calls: Iterator[Callable[[Engine, Graph], Totals]]
+
+
 def demand(engine: Engine, graph: Graph, query: DemandQuery) -> DemandAnswer:
     """Rank every node but the avoided and removed ones by the share of the demand whose successful walks pass it."""
     pairs, totals = pairs_of(engine, graph, query), Totals.zero(graph)
-    for _, compute in chunks_of(graph, query, pairs):
+    for compute in chunks_of(graph, query, pairs).calls:
         totals.add(compute(engine, graph))
     return demand_answer(engine, graph, query, pairs, totals)
 
@@ -144,21 +146,20 @@ def pairs_of(engine: Engine, graph: Graph, query: DemandQuery) -> Pairs:
     keys, places, repeats = np.unique(target * graph.node_count + source, return_inverse=True, return_counts=True)
     targets, sources = np.divmod(keys, graph.node_count)
     summed = np.bincount(places, np.maximum(weight / weight.max(), _TINIEST))
-    return Pairs(sources.astype(np.int32), targets.astype(np.int32), summed, repeats.astype(np.int32))
+    return Pairs(
+        sources.astype(np.int32), targets.astype(np.int32), np.asarray(summed, np.float64), repeats.astype(np.int32)
+    )
 
 
-def chunks_of(
-    graph: Graph, query: DemandQuery, pairs: Pairs, done: int = 0
-) -> list[tuple[int, Callable[[Engine, Graph], Totals]]]:
-    """The chunks after `done` pairs: how many pairs are done with each, and a call that gives its totals."""
+def chunks_of(graph: Graph, query: DemandQuery, pairs: Pairs, done: int = 0) -> Chunks:
+    """The chunks that are left after `done` pairs."""
     count = len(pairs.source)
     size = max(_CHUNK_WORK // (graph.node_count + graph.edge_count + _PAIR_OVERHEAD), _LEAST_CHUNK)
     size = min(size, -(-count // _FEWEST_CHUNKS))
-    shared = query.model_copy(update={"pairs": []})
-    return [
-        (min(start + size, count), partial(_totals_of, query=shared, pairs=pairs.part(start, start + size)))
-        for start in range(done, count, size)
-    ]
+    shared, starts = query.model_copy(update={"pairs": []}), range(done, count, size)
+    parts = (Pairs._make(column[start : start + size] for column in pairs) for start in starts)
+    calls = (partial(_totals_of, query=shared, pairs=part) for part in parts)
+    return Chunks([min(start + size, count) for start in starts], calls)
 
 
 def demand_answer(engine: Engine, graph: Graph, query: DemandQuery, pairs: Pairs, totals: Totals) -> DemandAnswer:
