@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pivotality.arrays import Floats, Indices, Mask
+from pivotality.figure.chains import lay_out_shortened
 from pivotality.figure.layout import lay_out, links_among
 from pivotality.figure.part import choose_part
 from pivotality.figure.plane import nearest_gaps
@@ -21,7 +22,7 @@ class Drawing(NamedTuple):
     positions: Floats  # per node: x to the right and y upward, from 0, with the longer side 1 long
     tails: Indices  # per link: a place in `nodes`
     heads: Indices
-    spacing: float  # three nodes in four have no other nearer than this
+    spacing: float  # the usual gap between a node and its nearest other
 
 
 def whole_drawing(graph: Graph) -> Drawing | None:
@@ -29,13 +30,20 @@ def whole_drawing(graph: Graph) -> Drawing | None:
     if graph.node_count > WHOLE_NODES:
         return None
     tails, heads = _links(graph)
-    return _drawing(graph, np.ones(graph.node_count, np.bool_), tails, heads) if len(tails) <= WHOLE_LINKS else None
+    if len(tails) > WHOLE_LINKS:
+        return None
+    nodes = np.arange(graph.node_count, dtype=np.int32)
+    return _drawing(nodes, tails, heads, lay_out(len(nodes), tails, heads, graph.positions))
 
 
 def part_drawing(graph: Graph, focus: Indices) -> Drawing:
     """The part around these nodes, which come in order of importance."""
     tails, heads = _links(graph)
-    return _drawing(graph, choose_part(graph.node_count, tails, heads, focus), tails, heads)
+    chosen = choose_part(graph.node_count, tails, heads, focus)
+    nodes, (tails, heads) = np.flatnonzero(chosen).astype(np.int32), links_among(chosen, tails, heads)
+    if graph.positions is None:
+        return _drawing(nodes, tails, heads, *lay_out_shortened(tails, heads, ~np.isin(nodes, focus)))
+    return _drawing(nodes, tails, heads, lay_out(len(nodes), tails, heads, graph.positions[nodes]))
 
 
 def _links(graph: Graph) -> tuple[Indices, Indices]:
@@ -46,9 +54,9 @@ def _links(graph: Graph) -> tuple[Indices, Indices]:
     return tails[is_first], heads[is_first]
 
 
-def _drawing(graph: Graph, chosen: Mask, tails: Indices, heads: Indices) -> Drawing:
-    nodes = np.flatnonzero(chosen).astype(np.int32)
-    tails, heads = links_among(chosen, tails, heads)
-    positions = lay_out(len(nodes), tails, heads, None if graph.positions is None else graph.positions[nodes])
-    spacing = np.quantile(nearest_gaps(positions @ np.array([1, 1j])), 0.25) if len(nodes) > 1 else 1.0
+def _drawing(
+    nodes: Indices, tails: Indices, heads: Indices, positions: Floats, has_room: Mask | None = None
+) -> Drawing:
+    points = (positions if has_room is None else positions[has_room]) @ np.array([1, 1j])
+    spacing = np.quantile(nearest_gaps(points), 0.25) if len(points) > 1 else 1.0
     return Drawing(nodes, positions, tails, heads, float(spacing))

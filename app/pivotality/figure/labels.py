@@ -11,7 +11,8 @@ from pivotality.figure.scene import Scene
 
 SIZE = 11.5
 _LONGEST = 24
-_MOST_NAMED = 400  # in a larger drawing, only marked nodes have names
+_CROWD = 400  # in a larger drawing, only marked nodes have names
+_MOST_NAMED = 100
 _GAP, _CLEARANCE = 2.0, 4.5  # from a name to its own node, and to any other
 _OTHER_SIDES = (1, -1, 1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
 
@@ -20,7 +21,7 @@ def labels(scene: Scene, order: Sequence[int], points: Points, radii: Floats, wi
     """`order` has the nodes that matter most first. A marked node's name is bold, and may cover unmarked nodes."""
     discs = np.column_stack([points.real - radii, points.imag - radii, points.real + radii, points.imag + radii])
     taken = discs[list(scene.marks)]
-    for node in (order if len(order) <= _MOST_NAMED else list(scene.marks))[:_MOST_NAMED]:
+    for node in (order if len(order) <= _CROWD else list(scene.marks))[:_MOST_NAMED]:
         name, is_marked = shortened(scene.names[node], _LONGEST), node in scene.marks
         size = complex(width_of(name, SIZE) * (1.1 if is_marked else 1), SIZE)
         boxes = (_box(points[node], radii[node], side, size) for side in _sides(scene, points, node))

@@ -57,10 +57,13 @@ def symbol(kind: str, at: complex, radius: float, fill: str, content: str = "") 
 
 def width_of(words: str, size: float) -> float:
     """A generous guess, since the viewer picks the font."""
-    return size * sum(
-        1.0 if letter in "mwMW" or unicodedata.east_asian_width(letter) in "WF" else 0.72 if letter.isupper() else 0.58
-        for letter in words
-    )
+    return size * sum(map(_ems, words))
+
+
+def _ems(letter: str) -> float:
+    if letter in "mwMW" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    return 0.36 if letter in " .,:()ijltfI" else 0.72 if letter.isupper() else 0.62
 
 
 def shortened(words: str, most: int) -> str:

@@ -23,6 +23,8 @@ class Network:
         self.scene, self.scale, self.points = scene, scale, points
         self.radius = float(np.clip(min(0.42 * spacing, 3.5 + 0.16 * spacing), 1.7, 13))
         self.line = float(np.clip(self.radius / 6, 0.5, 1.5))
+        sparseness = 3 * len(points) / max(len(scene.drawing.tails), 1)
+        self.link_width = max(self.line * min(sparseness, 1), 0.12)  # or a dense graph is one grey blot
         self.radii = np.full(len(points), self.radius if scene.links is None else 0.6 * self.radius)
         for node, standing in (scene.nodes or {}).items():
             self.radii[node] += (
@@ -45,7 +47,7 @@ class Network:
         standings, failed = self.scene.links or {}, self.scene.failed_links
         plain = "".join(self._route(link) for link in range(len(self.pairs)) if self._is_plain(link))
         if plain:
-            yield element("path", d=plain, stroke=_LINK, stroke_width=self.line)
+            yield element("path", d=plain, stroke=_LINK, stroke_width=self.link_width)
         if failed:
             routes = "".join(map(self._route, sorted(failed)))
             yield element("path", class_="failed", d=routes, stroke=OUTLINE, stroke_width=1.2, stroke_dasharray="1 4")
@@ -54,7 +56,9 @@ class Network:
         for link in order:
             heat = self.scale.heat(standings[link])
             if heat is not None and heat < 0.4:  # an edging, or a white link would vanish
-                yield element("path", d=self._route(link), stroke=_LINK, stroke_width=widths[link] + 0.9 * self.line)
+                yield element(
+                    "path", d=self._route(link), stroke=_LINK, stroke_width=widths[link] + 0.9 * self.link_width
+                )
         for link in order:
             colour, hint = self.scale.colour(standings[link]), self._hint(self.pairs[link], standings[link])
             yield element(
@@ -70,7 +74,7 @@ class Network:
 
     def _width(self, standing: Standing) -> float:
         heat = self.scale.heat(standing)
-        return self.line if heat is None else self.line + (1.5 + self.line) * heat**2
+        return self.link_width + (1.5 + self.line) * (heat or 0) ** (2 * (self.line / self.link_width) ** 0.5)
 
     def _route(self, link: int) -> str:
         tail, head = self.pairs[link]

@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from pivotality.arrays import Indices, Mask
 
 MOST_NODES = 4000
-MOST_LINKS = 10_000
-_FEWEST_NODES = 300  # a smaller part is filled up with neighbours
+MOST_LINKS = 6000
+_FEWEST_NODES = 100  # a smaller part is filled up with neighbours
 
 
 def choose_part(size: int, tails: Indices, heads: Indices, focus: Indices) -> Mask:

@@ -42,7 +42,7 @@ def stress_layout(size: int, tails: Indices, heads: Indices, drawn: int) -> Poin
     ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
     links = csr_array((np.tile(lengths, 2), ends), shape=(size, size))
     pivots, distances = _pivots(links, max(_PIVOT_PAIRS // drawn, _FEWEST_PIVOTS))
-    points = _pivot_mds(distances)
+    points = _pivot_mds(distances[:: max(len(pivots) // _FEWEST_PIVOTS, 1)])  # enough for a start
     points *= (distances * (apart := np.abs(points - points[pivots, None]))).sum() / np.square(apart).sum()
     near = _near_terms(links, len(pivots) < size)
     rounds = min(_MOST_ROUNDS, _WORK * size // drawn // (distances.size + 4 * len(near.moved) + _ROUND_TERMS))

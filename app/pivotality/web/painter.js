@@ -32,6 +32,8 @@ export class Painter {
     const { context, camera } = this;
     this.radius = clamp(Math.min(0.42 * camera.spacing, 3.5 + 0.16 * camera.spacing), 1.2, 13);
     this.line = clamp(this.radius / 6, 0.5, 1.5);
+    const { nodes, links } = this.scene.network;
+    this.linkWidth = Math.max(this.line * Math.min((3 * nodes.length) / links.length, 1), 0.12); // thin where dense
     context.lineJoin = "round";
     if (selected?.tail && "x" in selected.tail && "x" in selected.head) this.stroke([selected], "#a9c6f5", 11);
     this.paintLinks();
@@ -70,13 +72,14 @@ export class Painter {
   }
 
   paintLinks() {
-    const widthOf = ({ heat }) => this.line + (1.5 + this.line) * (heat ?? 0) ** 2;
-    this.stroke(this.plainLinks, LINK, this.line);
+    const power = 2 * Math.sqrt(this.line / this.linkWidth);
+    const widthOf = ({ heat }) => this.linkWidth + (1.5 + this.line) * (heat ?? 0) ** power;
+    this.stroke(this.plainLinks, LINK, this.linkWidth);
     this.context.setLineDash([2, 4]);
     this.stroke(this.failedLinks, OUTLINE, 1.2);
     this.context.setLineDash([]);
     for (const style of this.rankedLinks.filter(({ heat }) => heat !== null && heat < 0.4)) {
-      this.stroke([style.item], LINK, widthOf(style) + 0.9 * this.line); // an edging, or a white link would vanish
+      this.stroke([style.item], LINK, widthOf(style) + 0.9 * this.linkWidth); // an edging, or a white link would vanish
     }
     for (const style of this.rankedLinks) this.stroke([style.item], style.colour, widthOf(style));
     for (const style of this.rankedLinks.filter(({ kind }) => kind === "essential")) {

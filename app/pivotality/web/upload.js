@@ -37,8 +37,11 @@ async function upload(file, parameters, page) {
   notify("upload", "info", [`Reading ${file.name}…`]);
   page.setBusy(true);
   try {
-    const route = `graphs/import?${new URLSearchParams({ name: file.name, ...parameters })}`;
-    const answer = await (await send(route, { method: "POST", body: file })).json();
+    const body = new FormData(); // unlike a raw body, a form carries the file's name
+    body.append("file", file);
+    const answer = await (
+      await send(`graphs/import?${new URLSearchParams(parameters)}`, { method: "POST", body })
+    ).json();
     const opening = page.open(answer.id); // this clears the notices of the graph before
     const lines = [summaryOf(file, answer), ...answer.warnings.map(({ message }) => message)];
     notify("upload", answer.warnings.length ? "warning" : "info", lines, { "Read it differently": () => settle(null) });

@@ -59,7 +59,9 @@ class LayoutAnswer(TypedDict):
     directed: Annotated[bool, Field(description="Whether a link goes one way only.")]
     node_count: Annotated[int, Field(description="The number of nodes in the whole graph.")]
     complete: Annotated[bool, Field(description="Whether `nodes` has them all.")]
-    spacing: Annotated[float, Field(description="Three nodes in four have no other nearer than this.")]
+    spacing: Annotated[
+        float, Field(description="The usual gap between a node and its nearest other, to size nodes by.")
+    ]
     nodes: Annotated[list[PlacedNode], Field(description="The nodes to draw, by ID.")]
     links: Annotated[
         list[list[int]],
