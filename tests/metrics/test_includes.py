@@ -1,5 +1,6 @@
 """The variance of the hitting time, and the lists `sources`, `flux` and `distribution`."""
 
+import re
 from collections import defaultdict
 from itertools import pairwise
 
@@ -18,6 +19,12 @@ from tests.oracle.strategies import KINDS, scenarios
 STEPS = 6
 
 
+def underflow_floor(answer):
+    """The size below which the answer says that it gives a term of the distribution as 0."""
+    said = [re.search(r"below (\S+)", each["message"]) for each in answer["warnings"] if each["code"] == "underflow"]
+    return 1.05 * float(said[0][1]) if said else 0  # it is printed to two digits
+
+
 def check_includes(engine, graph, kind="plain", **query):
     walk = Walk(graph, **query)
     answer = ask(engine, "avoidance", graph, **query, include=["sources", "flux", "distribution"], max_steps=STEPS)
@@ -27,9 +34,11 @@ def check_includes(engine, graph, kind="plain", **query):
         assert answer["distribution"] is None
     elif answer["distribution"] is not None or not or_null:
         masses = walk.distribution(STEPS)
-        for steps, (got, want) in enumerate(zip(answer["distribution"], masses, strict=True)):
+        terms = [*answer["distribution"], answer["distribution_remainder"]]
+        for steps, (got, want) in enumerate(zip(terms, [*masses, 1 - sum(masses)], strict=True)):
+            if got == 0 and 0 < want < underflow_floor(answer):
+                continue
             assert_right(got, want, f"P({steps} steps)", or_null=or_null)
-        assert_right(answer["distribution_remainder"], 1 - sum(masses), "the mass left over", or_null=or_null)
     return answer
 
 
@@ -105,8 +114,11 @@ def test_a_tiny_mass_left_over_keeps_its_digits(engine):
 
 
 @pytest.mark.parametrize("stay", [1e-59, 1e-100])
-def test_a_term_near_or_below_the_range_of_a_float_is_not_given_as_0(engine, stay):
-    check_includes(engine, {"edges": [["s", "t"], ["s", "s", stay]]}, "extreme-directed", source="s", target="t")
+def test_a_term_is_right_down_to_the_smallest_float_and_below_it_is_0_with_a_warning(engine, stay):
+    answer = check_includes(
+        engine, {"edges": [["s", "t"], ["s", "s", stay]]}, "extreme-directed", source="s", target="t"
+    )
+    assert 0 < underflow_floor(answer) < 3e-308
 
 
 @pytest.mark.parametrize("length", [10, 15, 16, 30, 31, 32, 40])

@@ -48,7 +48,7 @@ def explore(pattern: Pattern, sources: Indices, targets: Indices, stopped: Mask)
 def _toward(pattern: Pattern, goals: Indices, stopped: Mask) -> Indices:
     """Per node: the next node on a shortest way to a goal. A goal points at itself."""
     toward = np.full(pattern.size, _NOWHERE, np.int32)
-    queue = np.empty(pattern.size, np.int32)
+    queue = np.empty(pattern.size + 1, np.int32)
     toward[goals] = queue[: len(goals)] = goals
     _search_backward(pattern, stopped, toward, queue, len(goals))
     return toward
@@ -62,10 +62,10 @@ def _search_backward(pattern: Pattern, stopped: Mask, toward: Indices, queue: In
         done += 1
         for slot in range(pattern.in_start[node], pattern.in_start[node + 1]):
             tail = pattern.in_tail[slot]
-            if toward[tail] == _NOWHERE and not stopped[tail]:
-                toward[tail] = node
-                queue[end] = tail
-                end += 1
+            is_new = (toward[tail] == _NOWHERE) & ~stopped[tail]  # without a branch, which would be mispredicted
+            toward[tail] += is_new * (node - _NOWHERE)
+            queue[end] = tail
+            end += is_new
 
 
 @kernel
@@ -97,7 +97,7 @@ def _sweep(
     path, place, queue = work
     length = len(must_pass)
     furthest = _NOWHERE
-    end = 0
+    done = end = 0
     for index in range(len(sources)):
         node = sources[index]
         reached[node] = True
@@ -112,18 +112,18 @@ def _sweep(
             entered, following = path[step], path[step + 1]
             queue[end] = entered
             end += 1
-        while end:
-            end -= 1
-            node = queue[end]
+        while done < end:
+            node = queue[done]
+            done += 1
             for arc in range(pattern.start[node], pattern.start[node + 1]):
                 head = pattern.head[arc]
-                if node == entered and head == following:
-                    own_arc = arc
-                elif place[head] != _NOWHERE:
-                    furthest = max(furthest, place[head])
-                elif not reached[head] and not stopped[head]:
+                if place[head] == _NOWHERE:
                     queue[end] = head
-                    end += 1
+                    end += ~(reached[head] | stopped[head])
+                elif node == entered and head == following:
+                    own_arc = arc
+                else:
+                    furthest = max(furthest, place[head])
                 reached[head] = True
         if step >= 0 and furthest <= step:
             must_cross[step] = own_arc

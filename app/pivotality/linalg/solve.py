@@ -7,12 +7,11 @@ import numpy as np
 
 from pivotality.arrays import Floats, Indices
 from pivotality.linalg.analysis import WIDEST_PANEL
-from pivotality.linalg.compiler import inner, kernel, wide
+from pivotality.linalg.compiler import kernel, wide
 from pivotality.linalg.factor import Factor
 from pivotality.linalg.pattern import Pattern
-from pivotality.linalg.pointers import Pointer, at
-
-LANES = 4
+from pivotality.linalg.pointers import at
+from pivotality.linalg.quads import LANES, add_scaled, load, store, zeros
 
 
 def new_lanes(size: int, count: int) -> Floats:
@@ -57,23 +56,21 @@ def solve_block(factor: Factor, rows: Indices, columns: Indices) -> Floats:
     return out if transposed else out.T
 
 
-@inner
-def _add_scaled(out: Pointer, scale: float, source: Pointer) -> None:
-    a, b, c, d = source[0], source[1], source[2], source[3]
-    out[0], out[1], out[2], out[3] = out[0] + scale * a, out[1] + scale * b, out[2] + scale * c, out[3] + scale * d
-
-
 @kernel
-def _add_product(pattern: Pattern, entries: Floats, x: Floats, out: Floats, transposed: bool) -> None:
+def _add_product(pattern: Pattern, entries: Floats, lanes: Floats, out_lanes: Floats, transposed: bool) -> None:
     tails, heads = (pattern.head, pattern.tail) if transposed else (pattern.tail, pattern.head)
+    x, out = at(lanes, 0), at(out_lanes, 0)
     for arc in range(len(entries)):
-        _add_scaled(at(out, LANES * tails[arc]), entries[arc], at(x, LANES * heads[arc]))
+        store(out, tails[arc], add_scaled(load(out, tails[arc]), entries[arc], load(x, heads[arc])))
 
 
 @kernel
-def _solve(factor: Factor, x: Floats, scratch: Floats, transposed: bool) -> None:
-    structure = factor.structure
+def _solve(factor: Factor, lanes: Floats, scratch: Floats, transposed: bool) -> None:
+    structure, x, solved = factor.structure, at(lanes, 0), at(scratch, 0)
     panels, crossings = structure.panels, structure.crossings
+    # Transposed, X and Yᵀ change places. Yᵀ follows X, unless the two are one.
+    forward = 0 if transposed or structure.symmetric else 1
+    backward = 1 if transposed and not structure.symmetric else 0
     component_count = len(structure.component_panels) - 1
     for step in range(component_count):
         # A column of Z depends on the components downstream, a row on those upstream.
@@ -81,47 +78,49 @@ def _solve(factor: Factor, x: Floats, scratch: Floats, transposed: bool) -> None
         leaving = range(crossings.start[component], crossings.start[component + 1])
         if not transposed:
             for k in leaving:
-                weight = factor.crossing_weight[k]
-                _add_scaled(at(x, LANES * crossings.tail[k]), weight, at(x, LANES * crossings.head[k]))
-        first, end = structure.component_panels[component], structure.component_panels[component + 1]
-        for panel in range(first, end):  # b_b += Y·b_p
-            pivots, border = wide(panels.pivots[panel]), wide(panels.border[panel])
-            y = panels.values[panel] + pivots * (pivots if transposed or structure.symmetric else pivots + border)
-            _push(at(x, 0), at(structure.rows, panels.rows[panel]), at(factor.values, y), pivots, border)
-        for panel in range(end - 1, first - 1, -1):  # x_p = W·b_p + X·x_b
-            pivots, border = wide(panels.pivots[panel]), wide(panels.border[panel])
-            w, rows = at(factor.values, panels.values[panel]), at(structure.rows, panels.rows[panel])
-            right = at(w, pivots * (pivots + border if transposed and not structure.symmetric else pivots))
-            down, across = (1, pivots) if transposed else (pivots, 1)
+                tail = crossings.tail[k]
+                store(x, tail, add_scaled(load(x, tail), factor.crossing_weight[k], load(x, crossings.head[k])))
+
+        first = wide(structure.component_panels[component])
+        count = structure.component_panels[component + 1] - first
+        pivot_counts, borders = at(panels.pivots, first), at(panels.border, first)
+        row_starts, value_starts = at(panels.rows, first), at(panels.values, first)
+        for panel in range(count):  # b_b += Y·b_p
+            pivots, border, rows = pivot_counts[panel], borders[panel], at(structure.rows, row_starts[panel])
             for i in range(pivots):
-                out = at(x, LANES * rows[0]) if pivots == 1 else at(scratch, LANES * i)
-                _pull(out, at(x, 0), rows, (at(w, i * down), across, pivots), at(right, i * border), border)
-            if pivots > 1:
-                for i in range(pivots):
-                    for k in range(LANES):
-                        x[rows[i], k] = scratch[LANES * i + k]
+                own = at(x, LANES * rows[i])
+                if own[0] + own[1] + own[2] + own[3] != 0.0:  # a unit vector touches one path of the tree
+                    y = at(factor.values, value_starts[panel] + pivots * (pivots + forward * border) + i * border)
+                    source, later = load(own, 0), at(rows, pivots)
+                    for j in range(border):
+                        store(x, later[j], add_scaled(load(x, later[j]), y[j], source))
+        for panel in range(count - 1, -1, -1):  # x_p = W·b_p + X·x_b
+            pivots, border, rows = pivot_counts[panel], borders[panel], at(structure.rows, row_starts[panel])
+            w, later = at(factor.values, value_starts[panel]), at(rows, pivots)
+            right = at(w, pivots * (pivots + backward * border))
+            if pivots == 1:
+                total = add_scaled(zeros(), w[0], load(x, rows[0]))
+                for j in range(border):
+                    total = add_scaled(total, right[j], load(x, later[j]))
+                store(x, rows[0], total)
+                continue
+            down, across = (1, wide(pivots)) if transposed else (wide(pivots), 1)
+            for pair in range(0, pivots, 2):  # two rows at a time share their loads, and hide each other's latency
+                i, k, upper, lower = pair, min(pair + 1, pivots - 1), zeros(), zeros()
+                for j in range(pivots):
+                    source = load(x, rows[j])
+                    upper = add_scaled(upper, w[i * down + j * across], source)
+                    lower = add_scaled(lower, w[k * down + j * across], source)
+                for j in range(border):
+                    source = load(x, later[j])
+                    upper = add_scaled(upper, right[i * border + j], source)
+                    lower = add_scaled(lower, right[k * border + j], source)
+                store(solved, i, upper)
+                store(solved, k, lower)
+            for i in range(pivots):
+                store(x, rows[i], load(solved, i))
+
         if transposed:
             for k in leaving:
-                weight = factor.crossing_weight[k]
-                _add_scaled(at(x, LANES * crossings.head[k]), weight, at(x, LANES * crossings.tail[k]))
-
-
-@inner
-def _push(x: Pointer, rows: Pointer, y: Pointer, pivots: int, border: int) -> None:
-    for i in range(pivots):
-        source = at(x, LANES * rows[i])
-        if source[0] + source[1] + source[2] + source[3] != 0.0:  # a unit vector touches one path of the tree
-            for j in range(border):
-                _add_scaled(at(x, LANES * rows[pivots + j]), y[i * border + j], source)
-
-
-@inner
-def _pull(
-    out: Pointer, x: Pointer, rows: Pointer, w_row: tuple[Pointer, int, int], x_row: Pointer, border: int
-) -> None:
-    w, stride, pivots = w_row
-    a = b = c = d = 0.0
-    for j in range(pivots + border):
-        scale, source = w[j * stride] if j < pivots else x_row[j - pivots], at(x, LANES * rows[j])
-        a, b, c, d = a + scale * source[0], b + scale * source[1], c + scale * source[2], d + scale * source[3]
-    out[0], out[1], out[2], out[3] = a, b, c, d
+                head = crossings.head[k]
+                store(x, head, add_scaled(load(x, head), factor.crossing_weight[k], load(x, crossings.tail[k])))

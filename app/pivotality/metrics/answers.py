@@ -7,6 +7,10 @@ from typing_extensions import TypedDict
 
 from pivotality.graph.fields import Notice
 
+NODE_COLUMNS = ("rank", "node", "label", "role", "ath", "probability", "transit")
+LINK_COLUMNS = ("rank", "source", "target", "role", "ath", "probability", "transit")
+CENTRALITY_COLUMNS = ("rank", "node", "label", "centrality")
+
 Role = Literal["essential", "optional", "superfluous"]
 Node = Annotated[str, Field(description="The node's ID.")]
 Label = Annotated[str | None, Field(description="The node's label, if it has one.")]

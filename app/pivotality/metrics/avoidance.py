@@ -60,7 +60,7 @@ def _answer(walk: Walk, green: Green, query: AvoidanceQuery) -> AvoidanceAnswer:
     if "distribution" in query.include:
         answer["distribution"] = answer["distribution_remainder"] = None
         if walk.can_succeed:
-            terms = includes.distribution(walk, green, query.max_steps)
+            terms = includes.distribution(walk, green, query.max_steps, report)
             report.expect(terms)
             answer["distribution"], answer["distribution_remainder"] = numbers(terms[:-1]), number(terms[-1])
     return answer

@@ -5,7 +5,7 @@ import numpy as np
 from pivotality.arrays import Floats, Indices
 from pivotality.errors import InvalidInputError
 from pivotality.graph.model import Graph
-from pivotality.metrics.answers import CentralityAnswer
+from pivotality.metrics.answers import CENTRALITY_COLUMNS, CentralityAnswer
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.bounded import Bounded
 from pivotality.metrics.engine.choice import solved
@@ -30,7 +30,7 @@ def centrality(engine: Engine, graph: Graph, query: CentralityQuery) -> Centrali
     if (parts := len(np.unique(factors.chain.component[nodes]))) != 1:
         message = f"Topological centrality is defined for connected graphs, and this one has {parts:,} components."
         raise InvalidInputError(f"{message} Send one component, or `remove` the nodes of the others.", field="graph")
-    engine.check_page(len(nodes), query.limit, query.offset, 4)
+    engine.check_page(len(nodes), query.limit, query.offset, len(CENTRALITY_COLUMNS))
     report = Report()
     scores = _centralities(factors, nodes) if len(nodes) > 1 else np.full(1, np.nan)
     report.expect(scores)

@@ -82,6 +82,8 @@ def _either_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
     loop_i = _ONE + a * green.returns(arcs, i, j)
     loop_j = loop_i if chain.symmetric else _ONE + b * green.returns(mirrors, j, i)
     stay_i, stay_j, q_i, q_j = a * i.diagonal(), b * j.diagonal(), i.success(), j.success()
+    if walk.must_succeed:  # then q is exactly 1, and its error need not be carried into the differences
+        q_i.value = q_j.value = Bounded.exact(np.ones(len(arcs)))
     crossing = b * j.row() * (loop_i * q_i - stay_i * q_j) + a * i.row() * (loop_j * q_j - stay_j * q_i)
     return crossing / (loop_i * loop_j - stay_i * stay_j)
 

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from pivotality.arrays import Floats, Indices
 from pivotality.graph.reachability import can_reach
 from pivotality.metrics.answers import Flux, Source, Visits
-from pivotality.metrics.engine.bounded import Bounded
+from pivotality.metrics.engine.bounded import SMALLEST, Bounded
 from pivotality.metrics.engine.chain import Slopes
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.green import Green
@@ -16,7 +16,7 @@ from pivotality.metrics.ranking import page_of
 from pivotality.metrics.report import Report, numbers, table
 from pivotality.metrics.walk import Walk, as_probability, nodes_in
 
-_TAIL = 1e-290  # a distribution's terms die away geometrically; below this they are given as 0
+_FAINT = 1e-290  # a sum above this has lost nothing that counts to underflow
 _STEP_OVERHEAD = 2000  # arcs that take as long as the Python around one step
 
 
@@ -79,24 +79,36 @@ def _means(walk: Walk, green: Green, nodes: Indices, slopes: Slopes) -> Floats:
     return read(green) if slopes.name == green.problem.slopes.name else solved(walk.factors, walk.problem("cost"), read)
 
 
-def distribution(walk: Walk, green: Green, max_steps: int) -> Floats:
+def distribution(walk: Walk, green: Green, max_steps: int, report: Report) -> Floats:
     """P(0 steps), ..., P(max_steps) given success, and last the mass left over: the walk, taken step by step."""
     chain, size = walk.chain, walk.graph.node_count
     arcs = nodes_in(walk.crossed)
     tail, head = chain.pattern.tail[arcs], chain.pattern.head[arcs]
     walk.engine.check_answer(max_steps + 1, "Lower `max_steps`.")
     check_work(walk.engine, SPARSE_FLOPS * max_steps * (len(arcs) + size + _STEP_OVERHEAD), "Lower `max_steps`")
-    step = csr_array((chain.weight[arcs] / chain.degree[tail], (head, tail)), shape=(size, size))
+    chances = chain.weight[arcs] / chain.degree[tail]
+    step = csr_array((chances, (head, tail)), shape=(size, size))
     onward, success = walk.onward(green).value, green.accept(walk.success(green).value)
     if np.isnan(success):
         return np.full(max_steps + 2, np.nan)
+    # The mass is magnified as far as it safely goes, so that terms are right down to the smallest float.
+    magnified = min(1e100, 1e308 * float(success))
     mass, terms = np.zeros(size), np.zeros(max_steps + 2)
-    mass[walk.start.nodes] = walk.start.share / success
+    mass[walk.start.nodes] = walk.start.share * (magnified / success)
+    # The same walk on the pattern alone tells a term that is exactly 0 from one that has underflowed.
+    occupied, possible = chain.mask(walk.start.nodes), np.zeros(max_steps + 2, np.bool_)
+    leads = csr_array((np.ones(len(arcs), np.bool_), (head, tail)), shape=(size, size))
     for steps in range(max_steps + 1):
         if steps:
-            mass = np.asarray(step @ mass)
-            mass[mass < _TAIL * 1e-15] = 0.0  # arithmetic on subnormal floats is very slow
-        terms[steps] = mass[walk.targets].sum()
+            mass, occupied = np.asarray(step @ mass), np.asarray(leads @ occupied)
+            mass[mass < SMALLEST] = 0.0  # arithmetic on subnormal floats is very slow
+        terms[steps], possible[steps] = mass[walk.targets].sum(), occupied[walk.targets].any()
+    faint = max(_FAINT, SMALLEST * magnified)
+    if np.minimum(chances, chain.weight[arcs]).min(initial=1.0) < SMALLEST:  # a step's own probability has underflowed
+        faint = max(faint, SMALLEST * magnified / float(success) * (max_steps + 1))
     left = onward[walk.passed].scaled(mass[walk.passed]).total()
-    terms[-1] = green.accept(left, np.maximum(left.value, _TAIL))
-    return np.where(terms < _TAIL, 0.0, as_probability(terms))
+    terms[-1], possible[-1] = green.accept(left, np.maximum(left.value, faint)), occupied[walk.passed].any()
+    # Terms die away geometrically and users sum them, so past the range of a float they are 0, not null.
+    if (terms[possible] < faint).any():
+        report.warn("underflow", f"Terms of the distribution below {faint / magnified:.2g} are given as 0.")
+    return np.where(terms < faint, 0.0, as_probability(terms / magnified))

@@ -5,7 +5,7 @@ import numpy as np
 from pivotality.arrays import Indices
 from pivotality.errors import quoted
 from pivotality.graph.model import Graph
-from pivotality.metrics.answers import LinkAnswer
+from pivotality.metrics.answers import LINK_COLUMNS, LinkAnswer
 from pivotality.metrics.crossing import link_passage
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.queries import LinkQuery
@@ -21,7 +21,7 @@ def rank_links(engine: Engine, graph: Graph, query: LinkQuery) -> LinkAnswer:
     """ATH(link) is the mean time of all successful walks, less that of the ones that cross the link."""
     walk = walk_of(engine, graph, query)
     pattern, links = walk.chain.pattern, _ranked_links(walk, query)
-    engine.check_page(len(links), query.limit, query.offset, 7)
+    engine.check_page(len(links), query.limit, query.offset, len(LINK_COLUMNS))
     report = Report()
     passage = link_passage(walk, links, query.measure)
     scores = passage.scores(query.measure, report)

@@ -50,15 +50,15 @@ class _Steps:
     """The arcs that successful walks cross, and then one from an extra node to each source."""
 
     def __init__(self, walk: Walk) -> None:
-        chain, pattern = walk.chain, walk.chain.pattern
+        pattern = walk.chain.pattern
         arcs, sources = nodes_in(walk.crossed), walk.reach.hopeful[walk.start.nodes]
         self._walk, self._origin = walk, pattern.size
         self._tail = np.append(pattern.tail[arcs], np.full(sources.sum(), self._origin, np.int32))
         self._head = np.append(pattern.head[arcs], walk.start.nodes[sources])
         self._cost = np.append(_mean_costs(walk)[arcs], np.zeros(sources.sum()))
-        self._chance = np.append(chain.weight[arcs] / chain.degree[pattern.tail[arcs]], walk.start.share[sources])
-        self._underflowed = np.append(chain.weight[arcs], walk.start.share[sources]) < SMALLEST
-        self.surprise = -np.log(np.maximum(self._chance, np.nextafter(0, 1)))
+        share = walk.start.share[sources]
+        self._underflowed = np.append(np.zeros(len(arcs), np.bool_), share < SMALLEST)
+        self.surprise = np.append(_surprises(walk, arcs), -np.log(np.maximum(share, np.nextafter(0, 1))))
 
     def likeliest(self, count: int) -> list[Indices]:
         """Each as its arcs."""
@@ -92,6 +92,19 @@ class _Steps:
 
     def _key(self, tail: Indices, head: Indices) -> np.ndarray:
         return tail.astype(np.int64) * (self._origin + 1) + head
+
+
+def _surprises(walk: Walk, arcs: Indices) -> Floats:
+    """−log of each step's probability. Where the scaled weight has underflowed, the graph's own serves."""
+    chain = walk.chain
+    tail, weight = chain.pattern.tail[arcs], chain.weight[arcs]
+    with np.errstate(all="ignore"):
+        surprise = -np.log(weight / chain.degree[tail])
+        if (tiny := weight < SMALLEST * np.maximum(chain.degree[tail], 1.0)).any():
+            given = chain.arcs.merge(np.add, walk.graph.edges.weight[chain.arcs.edge])[arcs]
+            log_degree = np.log(chain.degree) + np.log(2.0) * chain.exponent
+            surprise[tiny] = (log_degree[tail] - np.log(given))[tiny]
+    return surprise
 
 
 def _mean_costs(walk: Walk) -> Floats:

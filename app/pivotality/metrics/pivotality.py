@@ -7,7 +7,7 @@ import numpy as np
 from pivotality.arrays import Indices
 from pivotality.errors import InvalidInputError
 from pivotality.graph.model import Graph
-from pivotality.metrics.answers import PivotalityAnswer
+from pivotality.metrics.answers import NODE_COLUMNS, PivotalityAnswer
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved
@@ -33,7 +33,7 @@ def rank_nodes(engine: Engine, graph: Graph, query: PivotalityQuery) -> Pivotali
     nodes = _ranked_nodes(walk, query)
     rivals = [name for name in ("ch", "shp", "mf") if name == query.metric or name in query.compare]
     _check_defined(walk, rivals, query)
-    engine.check_page(len(nodes), query.limit, query.offset, 7 + len(rivals))
+    engine.check_page(len(nodes), query.limit, query.offset, len(NODE_COLUMNS) + len(rivals))
     report = Report()
     passage = node_passage(walk, nodes, query.measure)
     scores = passage.scores(query.measure, report)

@@ -3,10 +3,14 @@
 from fastapi import APIRouter, Request, Response
 
 from pivotality.api.models import OnGraph
+from pivotality.api.negotiation import CSV, SVG, also_as, answer_ranking
 from pivotality.api.openapi import json_body
 from pivotality.api.problems import problems
 from pivotality.api.querying import answer_query, query_body
 from pivotality.metrics.answers import (
+    CENTRALITY_COLUMNS,
+    LINK_COLUMNS,
+    NODE_COLUMNS,
     AvoidanceAnswer,
     CentralityAnswer,
     FundamentalAnswer,
@@ -31,6 +35,7 @@ from pivotality.metrics.queries import (
     TransitQuery,
 )
 from pivotality.metrics.transit import transit
+from pivotality.rendering import ranking_figure
 
 router = APIRouter(prefix="/v1", tags=["Queries"], responses=problems(404, 413, 415, 422, 503))
 
@@ -43,6 +48,7 @@ class PivotalityRequest(PivotalityQuery, OnGraph):
     "/pivotality",
     summary="Rank nodes by pivotality",
     response_model=PivotalityAnswer,
+    responses=also_as(CSV, SVG),
     openapi_extra=query_body(PivotalityRequest, source="1", target="4"),
 )
 async def pivotality(request: Request) -> Response:
@@ -50,9 +56,9 @@ async def pivotality(request: Request) -> Response:
 
     A node's ATH is the mean length of all successful walks, less that of those which pass the node. It is positive
     where passing the node makes the walk shorter. The ranking leaves out the targets, the avoided nodes and a single
-    source.
+    source. `Accept: text/csv` gives a table, and `Accept: image/svg+xml` the figure.
     """
-    return await answer_query(request, PivotalityRequest, rank_nodes)
+    return await answer_ranking(request, PivotalityRequest, rank_nodes, NODE_COLUMNS, ranking_figure)
 
 
 class AvoidanceRequest(AvoidanceQuery, OnGraph):
@@ -81,6 +87,7 @@ class LinkRequest(LinkQuery, OnGraph):
     "/pivotality/edges",
     summary="Rank links by pivotality",
     response_model=LinkAnswer,
+    responses=also_as(CSV, SVG),
     openapi_extra=query_body(LinkRequest, source="1", target="4"),
 )
 async def link_pivotality(request: Request) -> Response:
@@ -88,7 +95,7 @@ async def link_pivotality(request: Request) -> Response:
 
     Parallel edges are one link. An undirected link counts either direction, and has the smaller ID first.
     """
-    return await answer_query(request, LinkRequest, rank_links)
+    return await answer_ranking(request, LinkRequest, rank_links, LINK_COLUMNS, ranking_figure)
 
 
 class TransitRequest(TransitQuery, OnGraph):
@@ -154,8 +161,9 @@ _LOLLIPOP = {"directed": False, "edges": [["a", "b"], ["b", "c"], ["c", "a"], ["
     "/centrality",
     summary="Rank nodes by topological centrality",
     response_model=CentralityAnswer,
+    responses=also_as(CSV),
     openapi_extra=json_body(CentralityRequest, {"Inline graph": {"graph": _LOLLIPOP}}),
 )
 async def topological_centrality(request: Request) -> Response:
     """Which nodes are the least detour, over all sources and targets? This is Ranjan and Zhang's 1 / L⁺_kk."""
-    return await answer_query(request, CentralityRequest, centrality)
+    return await answer_ranking(request, CentralityRequest, centrality, CENTRALITY_COLUMNS)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pivotality.arrays import Floats
+from pivotality.linalg.compiler import kernel
 from pivotality.linalg.pattern import Pattern, product
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
@@ -44,14 +45,20 @@ class Bounded:
         return Bounded(self.value - other.value, self.error + other.error)
 
     def __mul__(self, other: "Bounded") -> "Bounded":
-        error = np.abs(self.value) * other.error + (np.abs(other.value) + other.error) * self.error
-        return Bounded(self.value * other.value, error + UNDERFLOW)
+        return self._combine(other, divide=False)
 
     def __truediv__(self, other: "Bounded") -> "Bounded":
         """Every divisor here is positive. One that its error could make 0, or that overflowed, bounds nothing."""
-        value = self.value / other.value
-        error = (self.error + np.abs(value) * other.error) / np.maximum(other.value - other.error, 0.0)
-        return Bounded(value, error + UNDERFLOW)
+        return self._combine(other, divide=True)
+
+    def _combine(self, other: "Bounded", *, divide: bool) -> "Bounded":
+        shape, parts = self.value.shape, (self.value, self.error, other.value, other.error)
+        if other.value.shape != shape:
+            shape = np.broadcast_shapes(shape, other.value.shape)
+        flat = [(part if part.shape == shape else np.full(shape, part)).ravel() for part in parts]
+        out = np.empty((2, *shape))
+        _combine(flat[0], flat[1], flat[2], flat[3], out.reshape(2, -1), divide)
+        return Bounded(out[0], out[1])
 
     def scaled(self, factor: Floats | float) -> "Bounded":
         """Times a non-negative weight, which may itself have underflowed when it was scaled."""
@@ -68,6 +75,20 @@ class Bounded:
         """The matrix with these non-negative entries, times this vector."""
         error = product(pattern, entries, self.error) + _underflow(self.value)
         return Bounded(product(pattern, entries, self.value), error)
+
+
+@kernel
+def _combine(a: Floats, a_error: Floats, b: Floats, b_error: Floats, out: Floats, divide: bool) -> None:
+    value, error = out[0], out[1]
+    if divide:
+        for i in range(len(a)):
+            value[i] = a[i] / b[i]
+            least = b[i] - b_error[i]
+            error[i] = (a_error[i] + abs(value[i]) * b_error[i]) / (least if least > 0 else 0.0) + UNDERFLOW
+    else:
+        for i in range(len(a)):
+            value[i] = a[i] * b[i]
+            error[i] = abs(a[i]) * b_error[i] + (abs(b[i]) + b_error[i]) * a_error[i] + UNDERFLOW
 
 
 def _underflow(values: Floats) -> float:
@@ -87,7 +108,7 @@ class Dual:
 
     @classmethod
     def given(cls, value: Floats, slope: Floats | float) -> "Dual":
-        return cls(Bounded.given(value), Bounded.given(np.broadcast_to(slope, value.shape)))
+        return cls(Bounded.given(value), Bounded.given(np.full(value.shape, slope)))
 
     @property
     def mean(self) -> Bounded:

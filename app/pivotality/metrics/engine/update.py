@@ -16,7 +16,10 @@ from functools import cached_property
 import numpy as np
 
 from pivotality.arrays import Floats, Indices
-from pivotality.linalg.solve import LANES, lane, new_lanes, solve_block, solve_dual
+from pivotality.linalg.compiler import inner, kernel
+from pivotality.linalg.pointers import Pointer, at
+from pivotality.linalg.quads import LANES
+from pivotality.linalg.solve import lane, new_lanes, solve_block, solve_dual
 from pivotality.metrics.engine.bounded import Bounded, Dual
 from pivotality.metrics.engine.chain import Chain
 from pivotality.metrics.engine.factors import EPSILON, Factors
@@ -58,7 +61,7 @@ class Update(Green):
         self.start = self.left(at_updated[:, size].reshape(2 * size, 1))
         ends = np.zeros((2 * size, 1))
         ends[np.flatnonzero(problem.succeeds)] = 1.0
-        self.ends = (ends, np.abs(self.solve_right @ ends))
+        self.ends = (-ends, np.abs(self.solve_right @ ends))  # q has G's form, for a node j with Z_ij = 0
 
     def _solve(self, chain: Chain, *, transposed: bool) -> tuple[Floats, Floats]:
         """Z's columns at U; or its rows at U, and then the start's row."""
@@ -83,11 +86,12 @@ class Update(Green):
             inverse = np.linalg.inv(value.T).T  # this way round, N⁻¹·N − I is the smaller residual
         except np.linalg.LinAlgError:
             raise InexactError from None
+        inverse += (np.eye(size) - inverse @ value) @ inverse  # a Newton step mends the small entries
         if not np.abs(inverse).max() <= _LARGEST_INVERSE:
             raise InexactError
         matrix, self.solve_right = _stack(value, slope), _stack(inverse, -inverse @ slope @ inverse)
         residual = np.abs(self.solve_right @ matrix - np.eye(2 * size)) + EPSILON * np.abs(self.solve_right) @ matrix
-        spread = 3 * self._solver.rounding * whole + matrix @ residual + _FLOOR
+        spread = 3 * self._solver.rounding * whole + 2 * matrix @ residual + _FLOOR
         self._solve_left, self._spread_left = _transposed(self.solve_right), _transposed(spread)
 
     def left(self, z_iu: Floats) -> tuple[Floats, Floats, Floats]:
@@ -98,9 +102,9 @@ class Update(Green):
 
     def corrected(self, z: tuple[Floats, Floats], left: tuple[Floats, ...], right: tuple[Floats, Floats]) -> Dual:
         """G_ij from Z_ij, node i's left parts and node j's right parts (Z_Uj, |m|)."""
-        rounding = self._solver.rounding
-        parts = zip(z, _dot(left[0], right[0]), _dot(left[1], right[1]), strict=True)
-        return Dual(*(Bounded(whole - less, rounding * whole + error + _FLOOR) for whole, less, error in parts))
+        out = np.empty((4, len(z[0])))
+        _correct(z, left[0], left[1], right[0], right[1], self._solver.rounding, out)
+        return Dual(Bounded(out[0], out[2]), Bounded(out[1], out[3]))
 
     def at(self, nodes: Indices) -> Sites:
         return _UpdateSites(self, nodes)
@@ -130,13 +134,13 @@ class _UpdateSites(Sites):
         self.nodes = nodes
         self._size = len(green.updated)
         self._rows = gather(green.rows, nodes, self._size + 1)
-        self._z_uj = self._rows[:, :-1].reshape(2 * self._size, -1)
+        self._z_uj = np.ascontiguousarray(self._rows[:, :-1]).reshape(2 * self._size, len(nodes))
 
     @cached_property
     def left(self) -> tuple[Floats, Floats, Floats]:
         if self.green.symmetric:
             return self.green.left(self._z_uj)
-        return self.green.left(gather(self.green.columns, self.nodes, self._size).reshape(2 * self._size, -1))
+        return self.green.left(gather(self.green.columns, self.nodes, self._size).reshape(self._z_uj.shape))
 
     @cached_property
     def right(self) -> tuple[Floats, Floats]:
@@ -146,8 +150,8 @@ class _UpdateSites(Sites):
         return self.green.corrected((self._rows[0, -1], self._rows[1, -1]), self.green.start, self.right)
 
     def success(self) -> Dual:
-        parts = zip(_dot(self.left[0], self.green.ends[0]), _dot(self.left[1], self.green.ends[1]), strict=True)
-        return Dual(*(Bounded(value, error + _FLOOR) for value, error in parts))
+        nothing = np.zeros(len(self.nodes))
+        return self.green.corrected((nothing, nothing), self.left, self.green.ends)
 
     def diagonal(self) -> Dual:
         assert self.green.inverse is not None
@@ -177,12 +181,29 @@ def _transposed(stacked: Floats) -> Floats:
     return _stack(stacked[:size, :size].T, stacked[size:, :size].T)
 
 
-def _dot(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """Column by column, in dual numbers. A single column stands for all."""
-    size = len(a) // 2
-    if a.shape[1] == 1:
-        a, b = b, a
-    if b.shape[1] == 1:
-        return b[:size, 0] @ a[:size], np.concatenate([b[size:, 0], b[:size, 0]]) @ a
-    crossed = np.einsum("puk,puk->k", a.reshape(2, size, -1), b.reshape(2, size, -1)[::-1])
-    return np.einsum("uk,uk->k", a[:size], b[:size]), crossed
+@kernel
+def _correct(
+    z: tuple[Floats, Floats], h: Floats, spread: Floats, z_uj: Floats, m: Floats, rounding: float, out: Floats
+) -> None:
+    """out is (G, G', and the error of each). A stacked matrix with a single column stands for all its columns."""
+    size, count = len(h) // 2, out.shape[1]
+    for plane in range(2):
+        whole, value, error = z[plane], at(out, plane * count), at(out, (plane + 2) * count)
+        for k in range(count):
+            value[k], error[k] = whole[k], rounding * whole[k] + _FLOOR
+        for u in range(size):
+            for term in range(plane + 1):  # (ab)' = ab' + a'b
+                left, right = (u + term * size) * h.shape[1], (u + (plane - term) * size) * m.shape[1]
+                _add_products(value, -1.0, at(h, left), h.shape[1], at(z_uj, right), m.shape[1], count)
+                _add_products(error, 1.0, at(spread, left), h.shape[1], at(m, right), m.shape[1], count)
+
+
+@inner
+def _add_products(out: Pointer, sign: float, a: Pointer, a_count: int, b: Pointer, b_count: int, count: int) -> None:
+    if a_count == b_count:
+        for k in range(count):
+            out[k] += sign * a[k] * b[k]
+    else:
+        scale, vector = (sign * a[0], b) if a_count == 1 else (sign * b[0], a)
+        for k in range(count):
+            out[k] += scale * vector[k]
