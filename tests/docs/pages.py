@@ -12,6 +12,7 @@ _PARTS = re.compile(
     r"^#+ .*$|(?:^ *<!-- *(?P<mark>.*?) *-->\s*?)?^ *```(?P<language>\w*).*\n(?P<text>(?s:.*?))^ *``` *$", re.MULTILINE
 )
 _CURL = re.compile(r"^[^#\n]*\bcurl\s", re.MULTILINE)
+_STARTS_A_SERVICE = re.compile(r"\b(pivotality|make) +serve\b|\bdocker[ -]")
 
 
 class Example(NamedTuple):
@@ -24,7 +25,7 @@ def examples(page):
     """The blocks to run, each with the JSON that is shown for it."""
     found = []
     for part, after in pairwise([*_PARTS.finditer(page), None]):
-        if _is_tested(part) and _CURL.search(part["text"]):
+        if _is_tested(part) and _CURL.search(part["text"]) and not _STARTS_A_SERVICE.search(part["text"]):
             is_shown = after and _is_tested(after) and after["language"] == "json" and not _file_name(after)
             line = page.count("\n", 0, part.start("text"))
             found.append(Example(line, dedent(part["text"]), after["text"] if is_shown else None))

@@ -7,7 +7,8 @@
   round a number that has a decimal point. `…` in a string stands for any text, `"…"` for any value, and `"…"` at the
   end of a list for the rest of its rows.
 - `<!-- file: edges.csv -->` before a block saves it under that name for the page's examples.
-- `<!-- untested: the reason -->` before a block leaves it out: it needs the reader's own file, Docker or a key.
+- `<!-- untested: the reason -->` before a block leaves it out: it needs the reader's own file, say, or a key.
+  A block that starts a service of its own, or calls Docker, is always left out, as it could listen beyond loopback.
 """
 
 import os

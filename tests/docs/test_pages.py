@@ -1,6 +1,6 @@
 import pytest
 
-from tests.docs.pages import differences, json_values
+from tests.docs.pages import differences, examples, json_values
 
 REAL = '{"id": "bfcbc0", "mean": 2.3456, "one": 0.9999999999999998, "tiny": 1.26e-20, "no": null, "rows": [1, 2, 3]}'
 
@@ -27,3 +27,9 @@ def test_an_answer_may_be_shortened(shown):
 )
 def test_nothing_shown_may_be_wrong(shown):
     assert len(faults(shown)) == 1
+
+
+@pytest.mark.parametrize("start", ["pivotality serve --host 0.0.0.0 &", "make serve &", "docker compose up -d"])
+def test_a_block_that_starts_a_service_is_never_run(start):
+    page = "```sh\n{}\ncurl localhost:8000/livez\n```\n"
+    assert (len(examples(page.format("sleep 1"))), examples(page.format(start))) == (1, [])
