@@ -52,6 +52,13 @@ def test_a_set_that_cuts_every_route_has_ath_exactly_0(engine):
     assert (answer["probability"], answer["ath"], answer["ath_cost"], answer["avoidance_time"]) == (1, 0, 0, None)
 
 
+def test_a_step_too_unlikely_for_a_float_still_counts_once_its_rival_is_ruled_out(engine):
+    """Of the walks that miss b, one in 1e100 goes to c, and stays there for 1e200 steps."""
+    graph = {"edges": [["s", "b", 1e300], ["s", "c", 1e-100], ["s", "t"], ["c", "c", 1e200], ["c", "t"]]}
+    check_transit(engine, graph, "b", "extreme-directed", source="s", target="t")
+    check_transit(engine, graph, "t", "extreme-directed", source="s", target="t", avoid="b")
+
+
 @pytest.mark.parametrize("length", [20, 30, 31, 32, 40])
 def test_chains_whose_values_approach_and_leave_the_range_of_a_float(engine, length):
     kind = "plain" if length == 20 else "extreme-directed"
