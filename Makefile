@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: serve test lint format openapi constraints
+.PHONY: serve test bench lint format openapi constraints
 
 # Start the service. Flags go in ARGS, as in: make serve ARGS="--port 9000"
 serve: $(INSTALLED)
@@ -10,6 +10,11 @@ serve: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest $(ARGS)
+
+# Graph files go in ARGS, as in: make bench ARGS="roads.gr.xz grid:1000"
+bench: $(INSTALLED)
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[bench]"
+	$(BIN)/python benchmarks/speed.py $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -67,12 +67,12 @@ def minimum_degree(size: int, first: Indices, second: Indices) -> Elimination:
     buckets, hashes = np.full(size + 1, -1, np.int32), np.full(2 * size, -1, np.int32)
     work = _Work(nodes, buckets, hashes, np.zeros(size, np.int64), np.empty((size, 2), np.int32))
     out = Elimination(*np.full((3, size), -1, np.int32))
-    fronts = _eliminate(work, lists[0], lists[1], len(ends), out)
+    fronts = _eliminate(work, lists[0], lists[1], len(ends), _GIVE_UP_DEGREE, out)
     return Elimination(out.front_of, out.parent[:fronts], out.border[:fronts])
 
 
 @kernel
-def _eliminate(work: _Work, lists: Indices, spare: Indices, used: int, out: Elimination) -> int:
+def _eliminate(work: _Work, lists: Indices, spare: Indices, used: int, give_up: int, out: Elimination) -> int:
     nodes = work.nodes
     left = fronts = merged = lowest = 0
     for node in range(len(nodes)):
@@ -82,7 +82,7 @@ def _eliminate(work: _Work, lists: Indices, spare: Indices, used: int, out: Elim
     while left:
         while work.buckets[lowest] < 0:
             lowest += 1
-        if lowest > _GIVE_UP_DEGREE:
+        if lowest > give_up:
             break
         if used + left > len(lists):
             used = _compact(nodes, lists, spare)

@@ -1,0 +1,163 @@
+"""The service over HTTP beside SciPy's splu and deeptime's mfpt: python benchmarks/speed.py [GRAPH...]
+
+A GRAPH is a file, `grid:SIDE`, or `growth` for four shapes at 100,000 and 1,000,000 nodes. Each graph gets a new
+server. The exit status is 1 if answers disagree.
+"""
+
+import argparse
+import json
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import samples
+from harness import Client, own_server, peak_bytes
+from reference import SparseLU, answer_scores, deeptime_hitting_time, largest_component
+
+LATER_PAIRS = 15
+CHECKED_NODES = 5
+TINY = 1000  # nodes; below this, HTTP costs more than the mathematics
+PROMISE, DEEPTIME_TOLERANCE = 1e-9, 1e-5  # deeptime's plain LU is less accurate than the promise
+
+
+def store(client, body):
+    seconds, answer, _ = client.timed("/v1/graphs", body)
+    return seconds, answer["id"]
+
+
+def rank(client, graph_id, pair, route="/v1/pivotality", **more):
+    return client.timed(route, {"graph": graph_id, "source": pair[0], "target": pair[1], **more})
+
+
+def random_pairs(component, count):
+    random = np.random.default_rng(0)
+    return [random.choice(component, 2, replace=False).tolist() for _ in range(count)]
+
+
+def against_others(sample, options):
+    body, weights = sample.body(), sample.matrix()
+    component = largest_component(weights)
+    first, *later = random_pairs(component, 1 + LATER_PAIRS)
+    began = time.perf_counter()
+    json.loads(body)
+    decoding = time.perf_counter() - began
+    with own_server(log_level="error") as (port, server):
+        client = Client(port)
+        storing, graph_id = store(client, body)
+        first_seconds, _, timing = rank(client, graph_id, first)
+        runs = [rank(client, graph_id, pair) for pair in later]
+        peak = peak_bytes(server)
+        sampled = np.random.default_rng(1).choice(component, CHECKED_NODES).tolist()
+        answers = [rank(client, graph_id, first, **more)[1] for more in ({"limit": 1}, {"candidates": sampled})]
+    if options.phases:
+        print(f"first: {timing}\nlater: {runs[-1][2]}", file=sys.stderr)
+
+    lu = SparseLU(weights, component, first[1])
+    worst = max(np.abs(ours / lu.scores(first[0], nodes) - 1).max() for ours, nodes in map(answer_scores, answers))
+    agrees, deeptime_ratio = worst <= PROMISE, "not run"
+    if options.deeptime:
+        deeptime_ratio = f"> {options.deeptime / lu.seconds:.0f}"
+        if theirs := deeptime_hitting_time(weights, component, *first, options.deeptime):
+            deeptime_ratio = f"{theirs[0] / lu.seconds:.1f}"
+            if answers[0]["probability"] == 1:  # else walks leave the component, and its own chain is another
+                agrees &= abs(theirs[1] / answers[0]["hitting_time"] - 1) <= DEEPTIME_TOLERANCE
+    return agrees, {
+        "Nodes": f"{weights.shape[0]:,}",
+        "`splu`": f"{lu.seconds:.2f} s",
+        "First ranking": f"{first_seconds / lu.seconds:.2f}",
+        "Later ranking": f"1/{lu.seconds / median(run[0] for run in runs):.1f}",
+        "Fell back": f"{sum('direct' in run[2] for run in runs)} of {len(runs)}",
+        "deeptime": deeptime_ratio,
+        "Storing, to `json.loads`": f"{storing / decoding:.1f}",
+        "Peak memory": f"{peak / 1e9:.2f} GB",
+        "Difference": f"{worst:.0e}",
+    }
+
+
+def against_nodes(sample):
+    """Links and rival scores, as ratios to the ranking of nodes."""
+    body, pairs = sample.body(), random_pairs(largest_component(sample.matrix()), 1 + LATER_PAIRS)
+    kinds = {"nodes": {}, "links": {"route": "/v1/pivotality/edges"}, "rivals": {"compare": ["ch", "shp"]}}
+    first, later, direct = {}, {}, {}
+    for kind, more in kinds.items():
+        with own_server(log_level="error") as (port, _):
+            client = Client(port)
+            graph_id = store(client, body)[1]
+            head, *runs = (rank(client, graph_id, pair, **more) for pair in pairs)
+        first[kind], later[kind] = head[0], median(run[0] for run in runs)
+        direct[kind] = sum("direct" in run[2] for run in (head, *runs))
+    return {
+        "Links, first": f"{first['links'] / first['nodes']:.2f}",
+        "Links, later": f"{later['links'] / later['nodes']:.2f}",
+        "Links fell back": f"{direct['links']} of {len(pairs)}",
+        "With CH and SHP, first": f"{first['rivals'] / first['nodes']:.2f}",
+        "With CH and SHP, later": f"{later['rivals'] / later['nodes']:.2f}",
+    }
+
+
+def against_a_probe(sample):
+    with own_server(log_level="error") as (port, _):
+        client = Client(port)
+        graph_id = store(client, sample.body())[1]
+        pairs = random_pairs(largest_component(sample.matrix()), 500)
+        probes, rankings = zip(*((client.timed("/livez")[0], rank(client, graph_id, p)[0]) for p in pairs), strict=True)
+    return {"`/livez`": f"{1000 * median(probes):.2f} ms", "Ranking": f"{median(rankings) / median(probes):.1f}"}
+
+
+def growth(shape):
+    """Storing and a first ranking, the best of three. Memory is what the server holds above its idle peak."""
+
+    def measure(size, body):
+        with own_server(log_level="error") as (port, server):
+            client, idle = Client(port), peak_bytes(server)
+            storing, graph_id = store(client, body)
+            return storing, rank(client, graph_id, (size // 3, 2 * size // 3))[0], peak_bytes(server) - idle
+
+    def best(size):
+        body = shape(size).body()
+        return np.min([measure(size, body) for _ in range(3)], axis=0)
+
+    ratios = best(1_000_000) / best(100_000)
+    return {name: f"{ratio:.1f}" for name, ratio in zip(("Storing", "Ranking", "Memory"), ratios, strict=True)}
+
+
+def print_table(title, rows):
+    columns = list(next(iter(rows.values())))
+    lines = [["Graph", *columns], ["---"] * (len(columns) + 1), *([name, *row.values()] for name, row in rows.items())]
+    print(f"\n{title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("graphs", nargs="*", default=["grid:8", "grid:300", "grid:1000", "growth"], metavar="GRAPH")
+    parser.add_argument("--deeptime", type=float, default=60, metavar="SECONDS", help="its time limit; 0 leaves it out")
+    parser.add_argument("--links", action="store_true", help="also time links, CH and SHP against nodes")
+    parser.add_argument("--phases", action="store_true", help="also print each graph's Server-Timing")
+    options = parser.parse_args()
+    tables, disagreeing = defaultdict(dict), []
+    for graph in options.graphs:
+        print(f"Measuring {graph}", file=sys.stderr)
+        if graph == "growth":
+            for shape in (samples.path, samples.star, samples.random_tree, samples.random_acyclic):
+                tables["1,000,000 nodes, as ratios to 100,000"][shape.__name__.replace("_", " ")] = growth(shape)
+            continue
+        sample = samples.grid(int(graph[5:])) if graph.startswith("grid:") else samples.from_file(graph)
+        name = Path(graph).name
+        if sample.edges.max() < TINY:
+            tables["As a ratio to a probe's round trip"][name] = against_a_probe(sample)
+            continue
+        agrees, tables["As ratios to `splu`"][name] = against_others(sample, options)
+        disagreeing += [] if agrees else [name]
+        if options.links:
+            tables["As ratios to the ranking of nodes"][name] = against_nodes(sample)
+    for title, rows in tables.items():
+        print_table(title, rows)
+    if disagreeing:
+        sys.exit(f"The answers disagree on {', '.join(disagreeing)}.")
+
+
+if __name__ == "__main__":
+    main()
