@@ -27,7 +27,7 @@ MOST_CRASHES = 3  # in a row, with no checkpoint between them
 _RENEWALS_PER_LEASE = 4
 _LONGEST_RENEWAL_SECONDS = 2.0  # a renewal is also how a runner learns that its job was cancelled
 _SHORTEST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.5, 30.0  # between checkpoints
-_WORK_PER_CHECKPOINT = 20  # times as long as the last one took to write
+_WORK_PER_CHECKPOINT = 10  # times as long as the last one took to write
 _FIRST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.2, 5.0
 
 
