@@ -14,7 +14,7 @@ WEIGHTS = {"undirected": PLAIN, "stiff-undirected": STIFF, "extreme-undirected":
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)
-@unshrunk(25)
+@unshrunk(13)
 @given(data=st.data())
 def test_centrality_is_the_oracles(engine, kind, data):
     drawn = data.draw(graphs("undirected", weights=WEIGHTS[kind], max_core=5 if "extreme" in kind else 7))

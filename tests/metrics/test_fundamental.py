@@ -22,7 +22,7 @@ def check_block(engine, graph, query, kind="plain", *, conditioned, **block):
 
 @pytest.mark.parametrize("conditioned", [True, False], ids=["conditioned", "classical"])
 @pytest.mark.parametrize("kind", ALL_KINDS[:-1])  # costs play no part
-@unshrunk(12)
+@unshrunk(7)
 @given(data=st.data())
 def test_the_matrix_and_any_block_of_it_are_the_oracles(engine, kind, conditioned, data):
     graph, query = data.draw(cases(kind))

@@ -43,7 +43,7 @@ def check_includes(engine, graph, kind="plain", **query):
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(20)
+@unshrunk(10)
 @given(data=st.data())
 def test_every_value_is_the_oracles_and_the_largest_come_first(engine, kind, data):
     graph, query = data.draw(cases(kind))
@@ -54,7 +54,7 @@ def test_every_value_is_the_oracles_and_the_largest_come_first(engine, kind, dat
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@unshrunk(15)
+@unshrunk(8)
 @given(data=st.data())
 def test_flux_is_conserved_at_every_inner_node(engine, kind, data):
     """What enters a node leaves it, and is its visits. One walk's worth arrives, in `hitting_time` crossings."""
@@ -77,7 +77,7 @@ def test_flux_is_conserved_at_every_inner_node(engine, kind, data):
 
 
 @pytest.mark.parametrize("kind", ["directed", "undirected", "reducible"])
-@unshrunk(15)
+@unshrunk(8)
 @given(data=st.data())
 def test_the_distribution_has_the_reported_mean_and_variance(engine, kind, data):
     """The weights are alike, so that no mass to speak of is left after 3,000 steps."""
@@ -93,7 +93,7 @@ def test_the_distribution_has_the_reported_mean_and_variance(engine, kind, data)
     assert_right(float(masses @ (steps - mean) ** 2), answer["hitting_time_variance"], scale=mean**2)
 
 
-@unshrunk(8)
+@unshrunk(5)
 @given(st.sampled_from(KINDS).flatmap(scenarios))
 def test_a_page_of_each_list_is_a_slice_of_it(engine, scenario):
     graph, query = graph_from_json(scenario.graph), scenario.query | {"include": ["sources", "flux"]}

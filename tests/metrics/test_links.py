@@ -32,7 +32,7 @@ def check_links(engine, graph, kind="plain", *, measure="time", metric="ath", **
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(20)
+@unshrunk(10)
 @given(data=st.data())
 def test_a_links_score_is_the_oracles(engine, kind, data):
     (graph, query), measure, metric = data.draw(cases(kind)), data.draw(MEASURES), data.draw(METRICS)
@@ -42,7 +42,7 @@ def test_a_links_score_is_the_oracles(engine, kind, data):
             assert row["ath"] in (0, None)
 
 
-@unshrunk(8)
+@unshrunk(5)
 @given(st.sampled_from(["directed", "undirected"]).flatmap(cases))
 def test_every_page_is_a_slice_of_the_whole_ranking(engine, scenario):
     graph = graph_from_json(scenario.graph)

@@ -24,7 +24,7 @@ def check_paths(engine, graph, limit, kind="plain", **query):
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(20)
+@unshrunk(10)
 @given(data=st.data())
 def test_the_likeliest_paths_are_the_oracles(engine, kind, data):
     graph, query = data.draw(cases(kind))

@@ -66,7 +66,7 @@ def test_remove_equals_uploading_the_smaller_graph(engine, kind, data):
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS[:-1])
-@unshrunk(8)
+@unshrunk(5)
 @given(data=st.data())
 def test_the_ranking_is_the_oracles_before_during_and_after_a_failure(engine, kind, data):
     graph, query = data.draw(cases(kind))

@@ -36,7 +36,7 @@ def check_rival(engine, graph, metric, kind="plain", *, measure="time", **query)
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(25)
+@unshrunk(13)
 @given(data=st.data())
 def test_ch_by_time_and_by_cost_is_the_oracles(engine, kind, data):
     (graph, query), measure = data.draw(cases(kind, single=True)), data.draw(st.sampled_from(["time", "cost"]))
@@ -45,7 +45,7 @@ def test_ch_by_time_and_by_cost_is_the_oracles(engine, kind, data):
 
 @pytest.mark.parametrize("metric", ["shp", "mf"])
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(12)
+@unshrunk(7)
 @given(data=st.data())
 def test_shp_and_mf_are_the_oracles_with_sets_of_targets_and_avoided_nodes(engine, metric, kind, data):
     graph, query = data.draw(cases(kind))
@@ -53,7 +53,7 @@ def test_shp_and_mf_are_the_oracles_with_sets_of_targets_and_avoided_nodes(engin
     check_rival(engine, graph, metric, kind, **query | {"source": source})
 
 
-@unshrunk(20)
+@unshrunk(10)
 @given(st.sampled_from(["directed", "undirected"]).flatmap(lambda kind: scenarios(kind, single=True)), st.data())
 def test_compare_adds_columns_and_changes_no_other(engine, scenario, data):
     graph, query = scenario

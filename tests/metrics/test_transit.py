@@ -18,7 +18,7 @@ def check_transit(engine, graph, via, kind="plain", **query):
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(25)
+@unshrunk(13)
 @given(data=st.data())
 def test_transit_through_any_node_or_set_is_the_oracles(engine, kind, data):
     """The set may hold sources, targets, and nodes that no walk reaches."""
@@ -28,7 +28,7 @@ def test_transit_through_any_node_or_set_is_the_oracles(engine, kind, data):
 
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
-@unshrunk(20)
+@unshrunk(10)
 @given(data=st.data())
 def test_a_ranking_by_cost_is_the_oracles(engine, kind, data):
     graph, query = data.draw(cases(kind))

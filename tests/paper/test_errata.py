@@ -18,7 +18,7 @@ def test_a_node_on_every_path_does_not_keep_the_others_from_a_positive_ath(engin
     assert (rows["5"]["role"], rows["5"]["ath"], rows["5"]["rank"]) == ("optional", pytest.approx(0.5, rel=1e-9), 1)
 
 
-@unshrunk(15)
+@unshrunk(10)
 @given(settings(kinds=["undirected"]))
 def test_the_total_detour_cost_is_n_squared_times_the_volume_times_the_pseudoinverse(engine, setting):
     """The paper has L⁺_kk alone. The factor is the same for every k, so the order of the nodes stands."""

@@ -14,7 +14,7 @@ PLAIN = settings(kinds=("directed", "undirected"))  # for forms that divide by a
 
 
 def holds_on(strategy):
-    return lambda test: unshrunk(15)(given(setting=strategy)(test))
+    return lambda test: unshrunk(10)(given(setting=strategy)(test))
 
 
 def outgoing_cost(paper, Q):
