@@ -98,6 +98,17 @@ def test_a_code_page_is_guessed_aloud_or_named():
     assert list(read(declared.encode("shift_jis")).graph.node_ids) == ["東京"]
 
 
+@pytest.mark.parametrize(("page", "names"), [("gbk", ("北京", "上海")), ("cp932", ("東京", "さいたま"))])
+def test_other_scripts_are_known_by_their_common_characters(page, names):
+    assert edges(read("from,to\n{},{}\n".format(*names).encode(page))) == [(*names, 1)]
+
+
+def test_text_that_fits_two_code_pages_needs_its_encoding():
+    korean = "from,to\n서울,부산\n".encode("cp949")  # also four common Chinese characters
+    assert refusal(korean) == (2, "encoding")
+    assert edges(read(korean, encoding="cp949")) == [("서울", "부산", 1)]
+
+
 @pytest.mark.parametrize(
     "data",
     [

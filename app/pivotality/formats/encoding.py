@@ -17,7 +17,14 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+# A word in each code page's own script. Statistical detectors need far more text than a few names, and guess wrong.
+_SCRIPTS = {
+    "cp1251": re.compile("[«№]?(?:[А-ЯЁЄІЇҐ]?[а-яёєіїґ]*|[А-ЯЁЄІЇҐ]+)[»–—]?"),
+    "cp932": re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+"),
+    "gbk": re.compile("[\u3000-\u3011\u4e00-\u9fff\uff01-\uff5e·üéèà]+"),
+    "cp949": re.compile("[\uac00-\ud7a3]+"),
+}
+_COMMON = {"cp932": ("euc_jp", 0xCF), "gbk": ("gb2312", 0xD7), "cp949": ("euc_kr", 0xC8)}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN = re.compile(rb"[\x80-\xff]")
@@ -126,16 +133,33 @@ def _guess(data: bytes, context: Context) -> tuple[str, str]:
     if sum(len(run) for run in strays if _WESTERN_RUN.fullmatch(run)) >= 0.7 * sum(map(len, strays)):
         name, codec, errors = "cp1252", "utf-8", _OR_WINDOWS
     else:
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(b"\n".join(lines[:-1] if len(lines) > 20 else lines), cp_isolation=_CODE_PAGES).best()
-        if best is None:
-            message = "The text is not UTF-8. Name its `encoding`, such as `cp1252`, `cp1251` or `gbk`."
-            raise fault(passed + 1, message, "encoding")
-        name, codec, errors = best.encoding, best.encoding, "strict"
+        fitting = [page for page in _SCRIPTS if _is_ordinary_in(page, lines[:-1] if len(lines) > 20 else lines)]
+        if len(fitting) != 1:
+            examples = " or ".join(f"`{page}`" for page in fitting or ["cp1250", "cp1253", "gbk", "big5"])
+            raise fault(passed + 1, f"The text is not UTF-8. Name its `encoding`, such as {examples}.", "encoding")
+        name, codec, errors = fitting[0], fitting[0], "strict"
     shown = quoted(lines[0][:200].decode(codec, "replace" if errors == "strict" else errors))
     context.warn(
         "encoding-assumed",
         f"The text is not UTF-8, and was read as {name}: line {passed + 1} has {shown}. If not, name its `encoding`.",
     )
     return codec, errors
+
+
+def _is_ordinary_in(page: str, lines: list[bytes]) -> bool:
+    try:
+        text = b"\n".join(lines).decode(page)
+    except UnicodeDecodeError:
+        return False
+    words = re.findall("[^\0-\x7f]+", text)
+    ordinary = [word for word in words if _SCRIPTS[page].fullmatch(word) and _is_common(word, page)]
+    return sum(map(len, ordinary)) >= 0.9 * sum(map(len, words))
+
+
+def _is_common(word: str, page: str) -> bool:
+    """Almost any two high bytes are some rare character. The older standards list the common ones first."""
+    if page not in _COMMON:
+        return True
+    standard, last_row = _COMMON[page]
+    codes = [character.encode(standard, "ignore") for character in word]
+    return all(len(code) == 2 and code[0] <= last_row for code in codes)

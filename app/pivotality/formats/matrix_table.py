@@ -70,7 +70,7 @@ def read_matrix_table(table: Table, shape: Shape, context: Context) -> Draft:
         source, target = found[rows].astype(np.int64), found[len(down) + columns].astype(np.int64)
         _warn_of_look_alikes(down, across, context)
     amounts = value_amounts(Column("value", values, at_lines(lines[rows])), context, blanks="refuse")
-    if amounts and context.options.missing == 0:  # there is no edge where the matrix has none
+    if amounts:  # a 0 is no edge, however it was spelt
         is_edge = next(iter(amounts.values())) > 0
         source, target, amounts = source[is_edge], target[is_edge], {k: v[is_edge] for k, v in amounts.items()}
     if "weight" in amounts and context.options.transpose is None:
