@@ -104,19 +104,24 @@ def sample(name, edge_count):
     return data if isinstance(data, bytes) else data.encode()
 
 
-def import_seconds(data, repeats=3):
-    """The best of some imports, each into a new store."""
-    times = []
-    for _ in range(repeats):
-        with tempfile.TemporaryDirectory() as folder:
-            database = Database(Settings(data_dir=Path(folder), database_url=None))
-            store = GraphStore(database)
-            store.page(1, 0)  # creates the tables
-            start = time.perf_counter()
-            store.add(read_graph(data).graph, None)
-            times.append(time.perf_counter() - start)
-            database.close()
-    return min(times)
+def seconds_of(work):
+    """On the clock, and of CPU time."""
+    start = np.array([time.perf_counter(), time.process_time()])
+    kept = work()  # so that freeing it is not timed
+    seconds = [time.perf_counter(), time.process_time()] - start
+    del kept
+    return seconds
+
+
+def import_seconds(data):
+    """One import into a new store."""
+    with tempfile.TemporaryDirectory() as folder:
+        database = Database(Settings(data_dir=Path(folder), database_url=None))
+        store = GraphStore(database)
+        store.page(1, 0)  # creates the tables
+        seconds = seconds_of(lambda: store.add(read_graph(data).graph, None))
+        database.close()
+    return seconds
 
 
 def against_networkx(file):
@@ -125,24 +130,26 @@ def against_networkx(file):
     numbers = np.array(list(map(int, graph.node_ids))) if graph.node_ids.data.isdigit() else np.arange(graph.node_count)
     edges = np.column_stack([numbers[graph.edges.source], numbers[graph.edges.target]])
     edge_list = lines("{} {}\n", edges[np.lexsort(edges.T[::-1])].tolist()).encode()
-    theirs = []
-    for _ in range(2):
-        start = time.perf_counter()
-        read = nx.read_edgelist(BytesIO(edge_list), create_using=nx.DiGraph if graph.directed else nx.Graph)
-        theirs.append(time.perf_counter() - start)
-        del read
-    print(f"{graph.node_count:,} nodes, {graph.edge_count:,} edges")
-    print(f"networkx {nx.__version__} read_edgelist  {min(theirs):6.2f} s")
-    for name, content in {"the edge list": edge_list, **({file.name: data} if file else {})}.items():
-        seconds = import_seconds(content)
-        print(f"import of {name:20} {seconds:6.2f} s, {seconds / min(theirs):.2f} of networkx's time")
+    kind = nx.DiGraph if graph.directed else nx.Graph
+    runs = {
+        f"networkx {nx.__version__}": lambda: seconds_of(
+            lambda: nx.read_edgelist(BytesIO(edge_list), create_using=kind)
+        ),
+        "the same edge list": lambda: import_seconds(edge_list),
+        **({file.name: lambda: import_seconds(data)} if file else {}),
+    }
+    best = np.min([[run() for run in runs.values()] for _ in range(3)], axis=0)  # in turn, so all meet the same noise
+    print(f"{graph.node_count:,} nodes, {graph.edge_count:,} edges; best of 3")
+    for name, (clock, cpu), ratios in zip(runs, best, best / best[0], strict=True):
+        print(f"{name:20} {clock:6.2f} s (ratio {ratios[0]:.2f}), CPU {cpu:6.2f} s (ratio {ratios[1]:.2f})")
 
 
 def growth(names, edge_count):
-    print(f"{'format':14} µs per edge at {edge_count // 4:,} and at {edge_count:,}; xlsx at a tenth of those")
+    print(f"µs of CPU per edge at {edge_count // 4:,} and at {edge_count:,} edges; xlsx at a tenth of those")
     for name in names:
-        counts = np.array([edge_count // 4, edge_count]) // (10 if name == "xlsx" else 1)
-        small, large = (1e6 * import_seconds(sample(name, count), 2) / count for count in counts.tolist())
+        import_seconds(sample(name, 1000))
+        counts = [count // (10 if name == "xlsx" else 1) for count in (edge_count // 4, edge_count)]
+        small, large = (1e6 * import_seconds(sample(name, count))[1] / count for count in counts)
         print(f"{name:14} {small:6.1f} {large:6.1f}   ratio {large / small:.2f}", flush=True)
 
 

@@ -195,6 +195,10 @@ def test_kinds_of_json(document, format, way):
     assert imported.graph.node_count == 2
 
 
+def test_a_bare_square_of_numbers_is_not_taken_for_edges():
+    assert refusal("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]") == (None, None)
+
+
 def test_json_lines():
     assert edges(read('{"from": "a", "to": "b"}\n{"from": "b", "to": "c"}\n')) == [("a", "b", 1), ("b", "c", 1)]
 

@@ -36,6 +36,8 @@ PAIRS = [("a", "b", 1), ("b", "c", 1)]
         "#source,target,weight\na,b,2.5\nb,c,1250\n",
         "# it's a 5\" note\n% another\na b 2.5\n# more\nb c 1250\n",
         "a b {'weight': 2.5, 'kind': 'x, y'}\nb c {'weight': np.float64(1250.0)}\n",
+        "// from another tool\na b 2.5\nb c 1250\n",
+        "Von;Nach;Gewicht\na;b;2,5\nb;c;1250\n",
         "a b 2.5 # first\nb c 1250\n",
     ],
 )
@@ -53,6 +55,7 @@ def test_one_graph_however_it_is_saved(text):
         "Trips,,\na,b,2.5\nb,c,1250\n",
         "Ends,,Amounts\nfrom,to,weight\na,b,2.5\nb,c,1250\n",
         "from,to,weight\na,b,2.5\nb,c,1250\nTotal,,1252.5\n",
+        "from,to,weight\na,b,2.5\nb,c,1250\n\nSource: a survey\n",
         "from,to,weight\na,b,2.5\nfrom,to,weight\nb,c,1250\n",
     ],
 )
@@ -232,6 +235,11 @@ def test_a_long_table_keeps_its_rows_and_lines_across_blocks():
 
 def test_weights_that_start_late_in_a_long_list_are_read():
     assert edges(read("1 2\n" * 1000 + "2 3 7\n"))[-1] == ("2", "3", 7)
+    assert edges(read("from,to,count\n" + "1,2,\n" * 1000 + "2,3,7\n", missing=1))[-1] == ("2", "3", 7)
+
+
+def test_a_likely_column_that_holds_no_numbers_is_named():
+    assert codes(read("from,to,time\na,b,2 h\n")) == {"unused-columns"}
 
 
 def test_a_workbook_is_read_from_the_sheet_that_has_the_edges():

@@ -15,7 +15,7 @@ _SAMPLE_LINES = 200
 _MAX_NOTES = 200
 _SEPARATOR_LINE = re.compile(r'"?sep=(.?)"?[,;]*', re.IGNORECASE)
 _PROSE = re.compile(r"[#%](?:\W|$)")
-_RULE = re.compile(r"[|+]?\s*:?[-=]{3}[-=:|+\s]*")
+_RULE = re.compile(r"[|+]?\s*:?[-=]{3}[-=:|+\s]*|//(?: .*)?")  # a drawn line, or a comment as in C
 _ESCAPED = re.compile(r"%[0-9A-Fa-f]{2}")
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+(?:\s+[-+]?[\d.]+(?:,\d+)?)+")
@@ -43,7 +43,7 @@ class Dialect:
         self.notes: dict[int, str] = {}
         self.first_marked_row: int | None = None
         self.first_commented_row: int | None = None
-        self.comments = Comments(self._marks.encode() + b"-=+|:", self._is_comment)
+        self.comments = Comments(self._marks.encode() + b"-=+|:/", self._is_comment)
         if stated:
             self.comments = Comments(self.comments.marks + text[:1], self._is_comment)
 

@@ -13,11 +13,12 @@ from pivotality.formats.draft import Context, Draft, at_lines, fault
 from pivotality.formats.header import Header, find_ends, find_header, is_numeric
 from pivotality.formats.numbers import Column, read_amounts
 from pivotality.formats.records import is_one_way, two_way_edges
-from pivotality.formats.roles import AMOUNTS, choose_amounts, plain
+from pivotality.formats.roles import AMOUNTS, amount_role, choose_amounts, plain
 from pivotality.formats.sample import Row, Table
 from pivotality.graph.texts import Texts
 
 OWN_HEADER = ["source", "target", "weight", "cost", "capacity", "type"]
+_MAX_FOOTNOTES = 20
 _MAX_COLUMNS = 16_384
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _SNAP = re.compile(r"[#%]\s*(?:an? )?(directed|undirected)\b(?:\s*$|[\w ,]{0,30}?\b(?:graph|network)\b)", re.IGNORECASE)
@@ -38,7 +39,16 @@ def read_edge_table(table: Table, context: Context) -> Draft:
     kind_column = _direction_column(header, body)
     third = None if header.is_named else _third_column(header, ends, body, numeric, context)
     numeric = [column for column in numeric if column != kind_column]
-    chosen = choose_amounts(names, numeric, context, ends=ends, unnamed_weight=third, line=header.line)
+    # A column that is blank in the sample may fill later.
+    blank = [at for at, name in enumerate(names) if amount_role(name) and not any(row.cell(at) for row in body)]
+    chosen = choose_amounts(
+        names,
+        numeric if table.is_whole else numeric + blank,
+        context,
+        ends=ends,
+        unnamed_weight=third,
+        line=header.line,
+    )
     # A headerless list may give weights only late, and then only where they are not 1.
     late = len(names) if not header.is_named and len(names) == max(ends) + 1 else None
     wanted = {*ends, *chosen.values(), *(column for column in (kind_column, late) if column is not None)}
@@ -122,15 +132,21 @@ def _even_rows(blocks: Iterator[Block], header: Header, late: int | None, contex
 
 
 def _only_edges(table: Gathered, header: Header, ends: tuple[int, int], context: Context) -> Gathered:
-    """Without a last row of totals, or the headers that joining files leaves."""
+    """Without totals and footnotes at the end, or the headers that joining files leaves."""
     is_skipped = np.full(len(table.lines), header.is_named)
     for column, cells in table.columns.items() if header.is_named else ():
         is_skipped &= _equals(cells, header.names[column])
-    last = sorted(table.columns[end][-1] for end in ends)
-    is_skipped[-1] |= not last[0] and (not last[1] or bool(TOTAL.fullmatch(last[1])))
+    source, target = (table.columns[end] for end in ends)
+    whole = np.flatnonzero((source.lengths > 0) & (target.lengths > 0))
+    if len(whole) and 0 < len(table.lines) - (below := whole[-1] + 1) <= _MAX_FOOTNOTES:
+        is_set_apart = table.lines[below] > table.lines[below - 1] + 1
+        words = source[below] + target[below]
+        is_skipped[below:] |= is_set_apart or not words or bool(TOTAL.fullmatch(words))
     if not is_skipped.any() or is_skipped.all():
         return table
-    message = f"Rows that repeat the header or hold totals were skipped, first line {table.lines[is_skipped][0]}."
+    message = (
+        f"Rows that repeat the header or hold totals or notes were skipped, first line {table.lines[is_skipped][0]}."
+    )
     context.warn("lines-skipped", message)
     kept = np.flatnonzero(~is_skipped)
     return Gathered({index: column.take(kept) for index, column in table.columns.items()}, table.lines[kept])

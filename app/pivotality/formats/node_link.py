@@ -81,6 +81,10 @@ def _load(text: bytes) -> Any:
 
 def _graph_object(document: Any, context: Context) -> dict[str, Any]:
     """The object with the lists, under whatever wraps it."""
+    if isinstance(document, list) and len(document) > 1 and all(_has_numbers(row, len(document)) for row in document):
+        raise InvalidInputError(
+            'This square of numbers may be a matrix. Send a matrix as CSV, or edges as {"edges": …}.'
+        )
     if isinstance(document, list | LongArray):
         return {"elements": document}
     if not isinstance(document, dict):
@@ -94,6 +98,10 @@ def _graph_object(document: Any, context: Context) -> dict[str, Any]:
             # JSON Graph Format, which wraps its graph so, is directed by default.
             return {"directed": True, **graphs[0]} if isinstance(graphs[0].get("nodes"), dict) else graphs[0]
     return document
+
+
+def _has_numbers(row: Any, count: int) -> bool:
+    return isinstance(row, list) and len(row) == count and all(isinstance(value, int | float) for value in row)
 
 
 def _format(reader: JsonItems, is_plain: bool, context: Context) -> Format:

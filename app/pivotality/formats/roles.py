@@ -54,7 +54,8 @@ _NOT_AMOUNT_WORDS = _set("id start end stamp date zone type unit units label dep
 
 # The earlier word wins among costs. Among weights only `weight` itself wins, as a count and a value are different.
 _AMOUNT_WORDS = {
-    "weight": "weight weights wt w count counts value probability prob p frequency freq n strength rate",
+    "weight": "weight weights wt w count counts value probability prob p frequency freq n strength rate "
+    "gewicht anzahl poids peso",
     "cost": "cost costs length len distance dist time traveltime duration delay latency km miles meters metres minutes",
     "capacity": "capacity cap bandwidth",
 }
@@ -187,9 +188,10 @@ def choose_amounts(
                 message = f"Any of {rivals} may be the weight. Pass `weight` with one of them, or `weight=none`."
                 raise InvalidInputError(message, field="weight", line=line)
             chosen[role] = ranked[0][1]
-    unused = set(numeric) - {*ends, *chosen.values(), *passed_over}
+    likely = {column for column, name in enumerate(names) if plain(name) in _RANKS}
+    unused = {*numeric, *likely} - {*ends, *chosen.values(), *passed_over}
     if left := [names[column] for column in sorted(unused) if not is_bookkeeping(names[column])]:
-        message = f"These numbers were not used: {listed(left, 40)}. To use one, pass `weight`, `cost` or `capacity`."
+        message = f"These were not used: {listed(left, 40)}. To use one, pass `weight`, `cost` or `capacity`."
         context.warn("unused-columns", message)
     return chosen
 
