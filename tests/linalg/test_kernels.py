@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from pivotality.linalg import ordering
 from pivotality.linalg.analysis import analyse
@@ -125,3 +126,19 @@ def test_a_tree_has_no_fill():
     parents = np.random.default_rng(0).integers(np.arange(1, 5000))
     panels = analysed(weights_of((5000, np.arange(1, 5000), parents), symmetric=True), symmetric=True)[2].panels
     assert panels.border.sum() == 4999
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_number_of_threads_changes_no_digit_and_is_put_back(symmetric):
+    weights = weights_of(random_arcs(1200, 12_000), symmetric)
+    pattern, component, analysis = analysed(weights, symmetric)
+    structure, matrix = build_structure(analysis, pattern, component), Matrix(weights.data, weights.data, np.ones(1200))
+
+    def diagonal(threads):
+        with threadpool_limits(threads, "blas"):
+            before = threadpool_info()
+            inverse = factor_and_invert(structure, matrix)[1]
+            assert threadpool_info() == before
+        return np.array(inverse.diagonal)
+
+    assert np.array_equal(diagonal(1), diagonal(4))

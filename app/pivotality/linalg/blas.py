@@ -1,26 +1,45 @@
-"""Matrix products for compiled code, through the BLAS that SciPy ships, and the budget for its threads."""
+"""Products of dual matrices for compiled code, through the BLAS that SciPy ships.
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
+A large product is posted on a *board*, for the helpers of `team` to share. The board holds the team's size (0 sends
+the helpers home), the product, and then two locks for each helper: one to wake it, and one that it frees when done.
+"""
+
+import ctypes
 from typing import Any, NamedTuple
 
 import llvmlite.binding
 from numba import types
 from numba.extending import get_cython_function_address
-from threadpoolctl import ThreadpoolController
 
-from pivotality.linalg.compiler import inner
-from pivotality.linalg.pointers import Pointer, at, by_reference, pointer_to
+from pivotality.arrays import Offsets
+from pivotality.linalg.compiler import inner, kernel, wide
+from pivotality.linalg.pointers import Pointer, address_of, at, by_reference, floats_at, pointer_to
 
-# A named symbol is resolved when a kernel loads, so the kernel can be cached; a ctypes pointer could not.
-llvmlite.binding.add_symbol("pivotality_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
-_INT, _REAL = pointer_to(types.int32), pointer_to(types.float64)
-_dgemm: Any = types.ExternalFunction(
-    "pivotality_dgemm", types.void(_INT, _INT, _INT, _INT, _INT, _REAL, _REAL, _INT, _REAL, _INT, _REAL, _REAL, _INT)
-)
+MOST_PIECES = 8
+_BLOCKS, _SHAPE, _KEEP, _DUAL, BOARD_LENGTH = 1, 13, 16, 17, 18
+_SHARED_SIZE = 2_000_000  # rows × columns × inner: about 0.1 ms a plane, which is worth waking a helper for
 _PLAIN, _TRANSPOSED = ord("N"), ord("T")
+
+
+def _external(name: str, address: int | None, signature: Any) -> Any:
+    """A named symbol is resolved when a kernel loads, so the kernel can be cached; a ctypes pointer could not."""
+    llvmlite.binding.add_symbol(f"pivotality_{name}", address)
+    return types.ExternalFunction(f"pivotality_{name}", signature)
+
+
+_INT, _REAL = pointer_to(types.int32), pointer_to(types.float64)
+_dgemm = _external(
+    "dgemm",
+    get_cython_function_address("scipy.linalg.cython_blas", "dgemm"),
+    types.void(_INT, _INT, _INT, _INT, _INT, _REAL, _REAL, _INT, _REAL, _INT, _REAL, _REAL, _INT),
+)
+_acquire, _release = (
+    _external(name, ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value, signature)
+    for name, signature in (
+        ("PyThread_acquire_lock", types.int32(types.intp, types.int32)),
+        ("PyThread_release_lock", types.void(types.intp)),
+    )
+)
 
 
 class Block(NamedTuple):
@@ -45,56 +64,72 @@ def transpose(block: Block) -> Block:
 
 
 @inner
-def multiply(out: Block, a: Block, b: Block, shape: tuple[int, int, int], keep: float, dual: bool) -> None:
-    """out = keep·out + a·b, for shape (rows, columns, inner). In dual numbers (ab)' = a'b + ab'."""
-    rows, columns, depth = shape
-    if rows == 0 or columns == 0:
-        return
-    for product in range(3 if dual else 1):
-        # BLAS is column-major, so it is asked for outᵀ = bᵀ·aᵀ.
-        _dgemm(
-            by_reference(_TRANSPOSED if b.transposed else _PLAIN),
-            by_reference(_TRANSPOSED if a.transposed else _PLAIN),
-            by_reference(columns),
-            by_reference(rows),
-            by_reference(depth),
-            by_reference(1.0),
-            b.slope if product == 2 else b.value,
-            by_reference(max(b.stride, 1)),
-            a.slope if product == 1 else a.value,
-            by_reference(max(a.stride, 1)),
-            by_reference(1.0 if product == 2 else keep),
-            out.value if product == 0 else out.slope,
-            by_reference(out.stride),
-        )
+def multiply(
+    board: Pointer, out: Block, a: Block, b: Block, shape: tuple[int, int, int], add: bool, dual: bool
+) -> None:
+    """out = a·b, or with `add` out += a·b, for shape (rows, columns, inner)."""
+    place = wide(_BLOCKS)
+    for block in (out, a, b):
+        board[place], board[place + 1] = address_of(block.value), address_of(block.slope)
+        board[place + 2], board[place + 3] = block.stride, block.transposed
+        place += 4
+    board[_SHAPE], board[_SHAPE + 1], board[_SHAPE + 2] = shape
+    board[_KEEP], board[_DUAL] = add, dual
+    members = min(board[0], _pieces(board))
+    for helper in range(members - 1):
+        _release(board[BOARD_LENGTH + 2 * helper])
+    _do_share(board, wide(0))
+    for helper in range(members - 1):
+        _acquire(board[BOARD_LENGTH + 2 * helper + 1], 1)
 
 
-class _ThreadBudget:
-    """Divides BLAS's threads among the factorisations under way: spinning for a busy core costs more than it gains."""
-
-    def __init__(self) -> None:
-        self._libraries = ThreadpoolController().select(user_api="blas").lib_controllers
-        self._allowed = [library.num_threads or 1 for library in self._libraries]
-        self._users = 0
-        self._lock = threading.Lock()
-
-    def change_users(self, change: int) -> None:
-        with self._lock:
-            self._users += change
-            for library, allowed in zip(self._libraries, self._allowed, strict=True):
-                library.set_num_threads(max(1, allowed // max(1, self._users)))
+@kernel
+def help_with_products(board: Offsets, member: int) -> None:
+    wake, done = board[BOARD_LENGTH + 2 * member - 2], board[BOARD_LENGTH + 2 * member - 1]
+    while _acquire(wake, 1) and board[0]:
+        _do_share(at(board, 0), member)
+        _release(done)
 
 
-@cache
-def _budget() -> _ThreadBudget:
-    return _ThreadBudget()
+@inner
+def _pieces(board: Pointer) -> int:
+    rows, columns = board[_SHAPE], board[_SHAPE + 1]
+    if rows * columns * board[_SHAPE + 2] < _SHARED_SIZE:
+        return 1
+    return 2 if max(rows, columns) < 1500 else 4 if max(rows, columns) < 3000 else MOST_PIECES
 
 
-@contextmanager
-def sharing_threads() -> Iterator[None]:
-    budget = _budget()
-    budget.change_users(+1)
-    try:
-        yield
-    finally:
-        budget.change_users(-1)
+@inner
+def _posted(board: Pointer, which: int) -> Block:
+    fields = at(board, _BLOCKS + 4 * which)
+    return Block(floats_at(fields[0]), floats_at(fields[1]), fields[2], fields[3] != 0)
+
+
+@inner
+def _do_share(board: Pointer, member: int) -> None:
+    """This member's pieces of the posted product, cut across its longer side. In dual numbers (ab)' = a'b + ab'."""
+    pieces, by_rows = _pieces(board), board[_SHAPE] > board[_SHAPE + 1]
+    extent = max(board[_SHAPE], board[_SHAPE + 1])
+    for piece in range(member, pieces, board[0]):
+        first, end = piece * extent // pieces, (piece + 1) * extent // pieces
+        top, left = first * by_rows, first * (not by_rows)
+        rows, columns = (end - first, board[_SHAPE + 1]) if by_rows else (board[_SHAPE], end - first)
+        out = corner(_posted(board, wide(0)), top, left)
+        a, b = corner(_posted(board, wide(1)), top, wide(0)), corner(_posted(board, wide(2)), wide(0), left)
+        for product in range((3 if board[_DUAL] else 1) if rows and columns else 0):
+            # BLAS is column-major, so it is asked for outᵀ = bᵀ·aᵀ.
+            _dgemm(
+                by_reference(_TRANSPOSED if b.transposed else _PLAIN),
+                by_reference(_TRANSPOSED if a.transposed else _PLAIN),
+                by_reference(columns),
+                by_reference(rows),
+                by_reference(board[_SHAPE + 2]),
+                by_reference(1.0),
+                b.slope if product == 2 else b.value,
+                by_reference(max(b.stride, 1)),
+                a.slope if product == 1 else a.value,
+                by_reference(max(a.stride, 1)),
+                by_reference(1.0 if product == 2 or board[_KEEP] else 0.0),
+                out.value if product == 0 else out.slope,
+                by_reference(out.stride),
+            )

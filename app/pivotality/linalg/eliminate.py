@@ -9,7 +9,7 @@ Every term is non-negative, so each entry keeps its relative accuracy. A symmetr
 """
 
 from pivotality.linalg.blas import Block, corner, multiply, transpose
-from pivotality.linalg.compiler import inner
+from pivotality.linalg.compiler import inner, wide
 from pivotality.linalg.pointers import Pointer, at
 
 _STRIP = 96  # rows of a symmetric update in one product; fewer waste less below the diagonal
@@ -67,12 +67,18 @@ def eliminate_pivot(
 
 @inner
 def eliminate_panel(
-    front: Block, slack: Pointer, panel: tuple[Block, ...], scratch: Pointer, symmetric: bool, dual: bool
+    front: Block,
+    slack: Pointer,
+    panel: tuple[Block, ...],
+    scratch: Pointer,
+    board: Pointer,
+    symmetric: bool,
+    dual: bool,
 ) -> None:
     """A wider panel, by matrix products. `scratch` has room for W."""
     w, x, y = panel
-    pivots, border, stride, plain = w.stride, x.stride, front.stride, front.transposed
-    zero = pivots - pivots
+    pivots, border, stride = w.stride, x.stride, front.stride
+    zero, no, yes = wide(0), pivots < 0, pivots > 0  # not literals, for each of which a callee is compiled anew
     for i in range(pivots):
         row = at(front.value, i * stride)
         outside = slack[i]
@@ -86,20 +92,20 @@ def eliminate_panel(
                 front.slope[i * stride + j] = front.slope[j * stride + i]
     _invert(w.value, scratch, pivots)
     if dual:  # W' = W·C_pp·W
-        square, half = (pivots, pivots, pivots), Block(scratch, scratch, pivots, plain)
-        multiply(half, w, Block(front.slope, front.slope, stride, plain), square, 0.0, plain)
-        multiply(Block(w.slope, w.slope, pivots, plain), half, w, square, 0.0, plain)
+        square, half = (pivots, pivots, pivots), Block(scratch, scratch, pivots, no)
+        multiply(board, half, w, Block(front.slope, front.slope, stride, no), square, no, no)
+        multiply(board, Block(w.slope, w.slope, pivots, no), half, w, square, no, no)
 
     right = corner(front, zero, pivots)
     below = transpose(right) if symmetric else corner(front, pivots, zero)
-    multiply(x, w, right, (pivots, border, pivots), 0.0, dual)
+    multiply(board, x, w, right, (pivots, border, pivots), no, dual)
     if not symmetric:
-        multiply(y, transpose(w), transpose(below), (pivots, border, pivots), 0.0, dual)
+        multiply(board, y, transpose(w), transpose(below), (pivots, border, pivots), no, dual)
     strip = max(_STRIP, border // 12) if symmetric else border + 1
     for top in range(0, border, strip):
         shape = (min(strip, border - top), border - top, pivots)
         out = corner(front, pivots + top, pivots + top)
-        multiply(out, corner(below, top, zero), corner(x, zero, top), shape, 1.0, dual)
+        multiply(board, out, corner(below, top, zero), corner(x, zero, top), shape, yes, dual)
     for i in range(pivots):
         row, own = at(y.value, i * border), slack[i]
         for j in range(border):

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pivotality.arrays import Floats, Mask
+from pivotality.arrays import Floats, Mask, Offsets
 from pivotality.linalg.analysis import WIDEST_PANEL
-from pivotality.linalg.blas import Block, corner, sharing_threads
+from pivotality.linalg.blas import Block, corner
 from pivotality.linalg.compiler import inner, kernel, wide
 from pivotality.linalg.eliminate import eliminate_panel, eliminate_pivot, panel_blocks
 from pivotality.linalg.pointers import Pointer, at
 from pivotality.linalg.structure import Structure
+from pivotality.linalg.team import team_for
 
 
 class Matrix(NamedTuple):
@@ -36,6 +37,13 @@ class Planes(NamedTuple):
     slope: Floats
 
 
+class _Scratch(NamedTuple):
+    square: Floats  # room for a panel's W
+    slack: Floats  # per row of the current front
+    opened: Mask  # per front: its memory has been cleared
+    board: Offsets
+
+
 def factor(structure: Structure, matrix: Matrix) -> Factor:
     return factor_dual(structure, matrix._replace(slope=np.empty(0)), dual=False)[0]
 
@@ -48,10 +56,10 @@ def factor_dual(structure: Structure, matrix: Matrix, *, dual: bool = True) -> t
     slack = matrix.slack + np.bincount(crossings.tail, crossing_weight, len(matrix.slack))
     panels = Planes(np.empty(length), np.empty(length * dual))
     work = Planes(np.empty(structure.workspace), np.empty(structure.workspace * dual))
-    scratch = np.empty(WIDEST_PANEL**2 + len(slack))
     opened = np.zeros(len(structure.fronts.parent), np.bool_)
-    with sharing_threads():
-        _factor(structure, matrix._replace(slack=slack), panels, work, scratch, opened, dual)
+    with team_for(structure.workspace) as board:
+        scratch = _Scratch(np.empty(WIDEST_PANEL**2), np.empty(len(slack)), opened, board)
+        _factor(structure, matrix._replace(slack=slack), panels, work, scratch, dual)
     return Factor(structure, panels.value, crossing_weight), panels, work
 
 
@@ -63,11 +71,9 @@ def front_block(structure: Structure, work: Planes, front: int) -> Block:
 
 
 @kernel
-def _factor(
-    structure: Structure, matrix: Matrix, out: Planes, work: Planes, scratch: Floats, opened: Mask, dual: bool
-) -> None:
+def _factor(structure: Structure, matrix: Matrix, out: Planes, work: Planes, scratch: _Scratch, dual: bool) -> None:
     fronts, panels, entries, symmetric = structure.fronts, structure.panels, structure.entries, structure.symmetric
-    slack = at(scratch, WIDEST_PANEL**2)
+    slack, square, board, opened = at(scratch.slack, 0), at(scratch.square, 0), at(scratch.board, 0), scratch.opened
     for front in range(len(fronts.parent)):
         block = front_block(structure, work, front)
         size, rows = block.stride, at(structure.rows, fronts.rows[front])
@@ -94,7 +100,7 @@ def _factor(
             if pivots == 1:
                 eliminate_pivot(corner(block, done, done), at(slack, done), stored, border, symmetric, dual)
             else:
-                eliminate_panel(corner(block, done, done), at(slack, done), stored, at(scratch, 0), symmetric, dual)
+                eliminate_panel(corner(block, done, done), at(slack, done), stored, square, board, symmetric, dual)
             done += pivots
 
         parent = wide(fronts.parent[front])

@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pivotality.linalg.blas import Block, corner, multiply, sharing_threads, transpose
+from pivotality.arrays import Offsets
+from pivotality.linalg.blas import Block, corner, multiply, transpose
 from pivotality.linalg.compiler import inner, kernel, wide
 from pivotality.linalg.eliminate import panel_blocks
 from pivotality.linalg.factor import Factor, Matrix, Planes, factor_dual, front_block
 from pivotality.linalg.pointers import Pointer, at
 from pivotality.linalg.structure import Structure
+from pivotality.linalg.team import team_for
 
 
 class Inverse(NamedTuple):
@@ -25,13 +27,13 @@ class Inverse(NamedTuple):
 def factor_and_invert(structure: Structure, matrix: Matrix) -> tuple[Factor, Inverse]:
     factor, panels, work = factor_dual(structure, matrix)
     inverse = Inverse(Planes(*np.empty((2, len(matrix.slack)))), Planes(*np.zeros((2, len(matrix.weight)))))
-    with sharing_threads():
-        _invert(structure, panels, work, inverse)
+    with team_for(structure.workspace) as board:
+        _invert(structure, panels, work, board, inverse)
     return factor, inverse
 
 
 @kernel
-def _invert(structure: Structure, factor: Planes, work: Planes, out: Inverse) -> None:
+def _invert(structure: Structure, factor: Planes, work: Planes, board: Offsets, out: Inverse) -> None:
     fronts, panels, entries, symmetric = structure.fronts, structure.panels, structure.entries, structure.symmetric
     for front in range(len(fronts.parent) - 1, -1, -1):
         block = front_block(structure, work, front)
@@ -48,7 +50,7 @@ def _invert(structure: Structure, factor: Planes, work: Planes, out: Inverse) ->
             if pivots == 1:
                 _invert_pivot(corner(block, left, left), stored, symmetric)
             else:
-                _invert_panel(corner(block, left, left), stored, symmetric)
+                _invert_panel(corner(block, left, left), stored, at(board, 0), symmetric)
 
         for i in range(fronts.pivots[front]):
             node, place = structure.rows[fronts.rows[front] + i], i * (size + 1)
@@ -99,21 +101,21 @@ def _invert_pivot(front: Block, panel: tuple[Block, ...], symmetric: bool) -> No
 
 
 @inner
-def _invert_panel(front: Block, panel: tuple[Block, ...], symmetric: bool) -> None:
+def _invert_panel(front: Block, panel: tuple[Block, ...], board: Pointer, symmetric: bool) -> None:
     w, x, y = panel
-    pivots, border, stride, dual = w.stride, x.stride, front.stride, not front.transposed
-    zero = pivots - pivots
+    pivots, border, stride = w.stride, x.stride, front.stride
+    zero, no, yes = wide(0), pivots < 0, pivots > 0  # not literals, for each of which a callee is compiled anew
     right, below, rest = corner(front, zero, pivots), corner(front, pivots, zero), corner(front, pivots, pivots)
-    multiply(below, rest, transpose(y), (border, pivots, border), 0.0, dual)
+    multiply(board, below, rest, transpose(y), (border, pivots, border), no, yes)
     if symmetric:
         for j in range(border):
             for i in range(pivots):
                 right.value[i * stride + j] = below.value[j * stride + i]
                 right.slope[i * stride + j] = below.slope[j * stride + i]
     else:
-        multiply(right, x, rest, (pivots, border, border), 0.0, dual)
+        multiply(board, right, x, rest, (pivots, border, border), no, yes)
     for i in range(pivots):
         for j in range(pivots):
             front.value[i * stride + j] = w.value[i * pivots + j]
             front.slope[i * stride + j] = w.slope[i * pivots + j]
-    multiply(front, x, below, (pivots, pivots, border), 1.0, dual)
+    multiply(board, front, x, below, (pivots, pivots, border), yes, yes)

@@ -32,7 +32,24 @@ def _by_reference(_typing: Any, value: Any, /) -> Any:
     return pointer_to(stored)(stored), emit
 
 
+def _address_of(_typing: Any, pointer: Any, /) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ptrtoint(arguments[0], context.get_value_type(types.intp))
+
+    return types.intp(pointer), emit
+
+
+def _floats_at(_typing: Any, _address: Any, /) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+    return pointer_to(types.float64)(types.intp), emit
+
+
 # at(base, offset) points `offset` elements into a contiguous array, or past another pointer.
 at = cast(Callable[[Any, Any], Pointer], intrinsic(_at))
 # by_reference(value) points at a copy on the stack, as Fortran takes its arguments.
 by_reference = cast(Callable[[Any], Pointer], intrinsic(_by_reference))
+# A pointer to floats travels between threads as an integer.
+address_of = cast(Callable[[Pointer], int], intrinsic(_address_of))
+floats_at = cast(Callable[[int], Pointer], intrinsic(_floats_at))

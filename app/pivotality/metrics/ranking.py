@@ -9,7 +9,8 @@ from pivotality.linalg.compiler import kernel
 from pivotality.metrics.queries import Paged
 from pivotality.metrics.trace import phase
 
-_TIE = 1e-10  # of a score's larger term: a tenth of the promise, and well above the rounding of either path
+# Scores tie within a tenth of the promise for both, or within plain rounding for the one with the larger terms.
+_TIE, _ROUNDING = 1e-10, 1e-12
 
 
 class Page(NamedTuple):
@@ -30,7 +31,8 @@ def page_of(scores: Floats, scale: Floats, paging: Paged) -> Page:
         is_null = np.isnan(scores)
         if end < len(scores) - np.count_nonzero(is_null):
             last = -np.partition(-scores, end - 1)[end - 1]
-            places = np.flatnonzero(scores >= last - _TIE * scale[scores >= last].max())
+            last -= _TIE * scale[scores >= last].max()
+            places = np.flatnonzero(scores >= scores[scores + _ROUNDING * scale >= last].min())
         else:
             places = np.flatnonzero(~is_null)
         places = places[np.argsort(-scores[places], kind="stable")]
@@ -47,6 +49,7 @@ def page_of(scores: Floats, scale: Floats, paging: Paged) -> Page:
 def _share_ranks(scores: Floats, scale: Floats, ranks: Offsets) -> None:
     best = 0
     for place in range(len(scores)):
-        if scores[place] < scores[best] - _TIE * min(scale[best], scale[place]):
+        smaller, larger = min(scale[best], scale[place]), max(scale[best], scale[place])
+        if scores[place] < scores[best] - max(_TIE * smaller, _ROUNDING * larger):
             best = place
         ranks[place] = best + 1

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from pivotality.linalg.team import single_threaded_blas
 from pivotality.metrics.engine.direct import Direct
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.engine.green import Green, Problem
@@ -24,7 +25,7 @@ def solved_together(factors: Factors, problems: Sequence[Problem], read: Callabl
     trace = current_trace()
     is_small = all(len(updated_nodes(factors.chain, problem.stops)) <= MOST_UPDATED for problem in problems)
     # Overflow and 0/0 are expected here: they become infinite error bounds, which `accept` turns away.
-    with np.errstate(all="ignore"), phase("score"):
+    with np.errstate(all="ignore"), single_threaded_blas(), phase("score"):
         if factors.engine.low_rank and is_small:
             try:
                 result = read(*(Update(factors, problem) for problem in problems))

@@ -63,7 +63,9 @@ class Direct(Green):
     @cached_property
     def success(self) -> Dual:
         sums, success = self._column
-        return self._bounded(success, Planes(sums.value, sums.value + sums.slope))
+        # A lost step also loses the time that would have followed it, which is at most the largest slope.
+        following = 1.0 + np.fmax.reduce(success.slope)
+        return self._bounded(success, Planes(sums.value, following * sums.value + sums.slope))
 
     def _bounded(self, planes: Planes, floor: Planes) -> Dual:
         rounding, underflow = self.solver.rounding, self._underflow
