@@ -30,6 +30,11 @@ def test_gml_goes_by_id_and_keeps_repeated_labels_and_parallel_edges():
     )
 
 
+def test_gml_edges_may_state_their_own_direction():
+    text = "graph [ edge [ source 0 target 1 directed 1 ] edge [ source 1 target 2 directed 0 ] ]"
+    assert edges(read(text)) == [("0", "1", 1), ("1", "2", 1), ("2", "1", 1)]
+
+
 def test_yed_gml_keeps_its_drawing_apart_from_its_data():
     imported = read(
         'graph [ directed 1 node [ id 0 LabelGraphics [ text "A" ] graphics [ x 3.0 y 4.0 ] ] node [ id 1 ]\n'

@@ -97,6 +97,8 @@ def test_the_answer_says_what_was_used():
         ("x,y\n1,2\n2,3\n", [("1", "2", 1), ("2", "3", 1)]),
         ("New York\tSan Juan\nSan Juan\tLa Paz\n", [("New York", "San Juan", 1), ("San Juan", "La Paz", 1)]),
         ('"New York" "La Paz" 2\n', [("New York", "La Paz", 2)]),
+        ("1\t2 100\n", [("1", "2", 100)]),
+        ("1\t2\t1 250\n", [("1", "2", 1250)]),
         ("1 2\t5\n2 3\t6\n", [("1", "2", 5), ("2", "3", 6)]),
         ("%C3%85land\tb\nb\tc\n", [("%C3%85land", "b", 1), ("b", "c", 1)]),
         ("from,to\n% of b,b\nb,c\n", [("% of b", "b", 1), ("b", "c", 1)]),

@@ -18,6 +18,7 @@ _PROSE = re.compile(r"[#%](?:\W|$)")
 _RULE = re.compile(r"[|+]?\s*:?[-=]{3}[-=:|+\s]*|//(?: .*)?")  # a drawn line, or a comment as in C
 _ESCAPED = re.compile(r"%[0-9A-Fa-f]{2}")
 _QUOTED = re.compile(r'"[^"]*"')
+_GROUPED_THIRD = re.compile(r"\S+\t\S+\t\d{1,3} \d{3}\b")
 _SPACED_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+(?:\s+[-+]?[\d.]+(?:,\d+)?)+")
 
 
@@ -124,4 +125,4 @@ def _sniff(lines: list[str]) -> Delimiter:
 
 def _is_lined_up(line: str, width: int) -> bool:
     words = line.split()
-    return len(words) == width <= 4 and all(map(is_number, words)) and not re.search(r"\t\d{1,3} \d{3}\b", line)
+    return len(words) == width <= 4 and all(map(is_number, words)) and not _GROUPED_THIRD.match(line)

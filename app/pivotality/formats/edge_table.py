@@ -12,7 +12,7 @@ from pivotality.formats.csv_text import unguarded
 from pivotality.formats.draft import Context, Draft, at_lines, fault
 from pivotality.formats.header import Header, find_ends, find_header, is_numeric
 from pivotality.formats.numbers import Column, read_amounts
-from pivotality.formats.records import is_one_way, two_way_edges
+from pivotality.formats.records import is_one_way, two_way_rows
 from pivotality.formats.roles import AMOUNTS, amount_role, choose_amounts, plain
 from pivotality.formats.sample import Row, Table
 from pivotality.graph.texts import Texts
@@ -78,7 +78,7 @@ def read_edge_table(table: Table, context: Context) -> Draft:
         source, target = _unguarded(source), _unguarded(target)
     draft = Draft("edge-table", source, target, amounts, is_exact=names == OWN_HEADER)
     if kind_column is not None:
-        draft.two_way = two_way_edges(Column(names[kind_column], columns[kind_column], blame), None)
+        draft.two_way = two_way_rows(Column(names[kind_column], columns[kind_column], blame), None)
     _heed_notes(draft, [note for line, note in table.dialect.notes.items() if line < body[0].line], context)
     return draft
 

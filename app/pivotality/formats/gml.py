@@ -8,6 +8,7 @@ from functools import partial
 from pivotality.errors import InvalidInputError, LimitExceededError, quoted
 from pivotality.formats.draft import Context, Draft, fault, line_at
 from pivotality.formats.records import (
+    DIRECTION,
     DRAWN_LABEL,
     DRAWN_X,
     DRAWN_Y,
@@ -18,6 +19,7 @@ from pivotality.formats.records import (
     Records,
     draft_of,
     is_one_way,
+    two_way_edges,
 )
 
 _GAP = rb"(?:\s++|#[^\n]*+)*+"
@@ -27,7 +29,7 @@ _ITEM = re.compile(rb'%b(?:([^\s\[\]"]++)%b(?:%b|([^\s\[\]"]++)|(\[))|(\])|(\Z)|
 _TEXT, _BARE, _OPEN, _CLOSE, _END = range(2, 7)
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _MAX_DEPTH = 64
-_OWN_KEYS = {b"node": {b"id": ID}, b"edge": {b"source": SOURCE, b"target": TARGET}}
+_OWN_KEYS = {b"node": {b"id": ID}, b"edge": {b"source": SOURCE, b"target": TARGET, b"directed": DIRECTION}}
 _INNER_KEYS = {
     (b"graphics", b"x"): DRAWN_X,
     (b"graphics", b"y"): DRAWN_Y,
@@ -66,6 +68,7 @@ def read_gml(text: bytes, context: Context) -> Draft:
     if b"directed" in graph and draft.directed is None and context.options.directed is None:
         message = f"`directed` is {quoted(graph[b'directed'])} in the file, not 0 or 1. Pass `directed`."
         raise InvalidInputError(message, field="directed")
+    draft.two_way = two_way_edges(edges, bool(draft.directed))  # Gephi marks each edge of a mixed graph
     draft.name = graph.get(b"name") or graph.get(b"label")
     return draft
 

@@ -4,7 +4,6 @@ import re
 from functools import partial
 
 from pivotality.formats.draft import Context, Draft, fault
-from pivotality.formats.numbers import Column
 from pivotality.formats.records import (
     DIRECTION,
     DRAWN_LABEL,
@@ -13,17 +12,15 @@ from pivotality.formats.records import (
     ID,
     SOURCE,
     TARGET,
-    Records,
     draft_of,
     is_one_way,
     two_way_edges,
 )
-from pivotality.formats.xml_text import XmlReader
+from pivotality.formats.xml_graph import XmlGraphReader
 
 # XML cannot hold most control characters. A file with this key spells them `_x001B_`, and its text is never trimmed.
 OWN_KEY = "pivotality.escapes"
 ESCAPE = re.compile("_x([0-9A-F]{4})_")
-_MAX_DEFAULTS = 1000  # characters, since each is copied to every node or edge
 
 
 def read_graphml(text: bytes, context: Context) -> Draft:
@@ -31,25 +28,19 @@ def read_graphml(text: bytes, context: Context) -> Draft:
     reader.read(text)
     draft = draft_of("graphml", reader.nodes, reader.edges, context)
     draft.directed, draft.name, draft.is_exact = reader.directed, reader.name, reader.is_own
-    directions = Column("directed", reader.edges.column(DIRECTION), reader.edges.blame)
-    draft.two_way = two_way_edges(directions, reader.directed)
+    draft.two_way = two_way_edges(reader.edges, reader.directed)
     if reader.graph_count > 1:
         context.warn("other-graphs", f"The file has {reader.graph_count:,} graphs, and only the first was read.")
     return draft
 
 
-class _Reader(XmlReader):
+class _Reader(XmlGraphReader):
     def __init__(self, context: Context) -> None:
-        super().__init__()
-        self.nodes, self.edges = Records("nodes", context), Records("edges", context)
-        self.directed: bool | None = None
-        self.name: str | None = None
+        super().__init__(context)
         self.is_own = False
         self.graph_count = 0
         self._keys: dict[str, str] = {}
         self._key: dict[str, str] = {}
-        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-        self._open: list[tuple[dict[str, str], int]] = []  # nodes and edges, as groups hold graphs of their own
         self._edge_defaults: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -59,20 +50,20 @@ class _Reader(XmlReader):
         if tag == "data":
             key = attributes.get("key", "")
             name = self._keys.get(key, key)
-            if parent in ("node", "edge") and self._open:
-                self.collect(partial(self._set, self._open[-1][0], name))
-            elif parent == "graph" and not self._open and name in ("name", "label"):
+            if parent in ("node", "edge") and self.open:
+                self.collect(partial(self._set, self.open[-1][0], name))
+            elif parent == "graph" and not self.open and name in ("name", "label"):
                 self.collect(self._set_name)
         elif tag == "edge" and parent == "graph":
-            record = {**self._defaults[tag], SOURCE: self._text_of(attributes.get("source", ""))}
+            record = {**self.defaults[tag], SOURCE: self._text_of(attributes.get("source", ""))}
             record[TARGET] = self._text_of(attributes.get("target", ""))
             if direction := attributes.get("directed", self._edge_defaults[-1] if self._edge_defaults else ""):
                 record[DIRECTION] = direction
             if len(attributes) > 2:  # some writers put the weight here
                 record |= {name: attributes[name] for name in ("weight", "cost", "capacity") if name in attributes}
-            self._open.append((record, self.line))
+            self.open.append((record, self.line))
         elif tag == "node" and parent == "graph":
-            self._open.append(({**self._defaults[tag], ID: self._text_of(attributes.get("id", ""))}, self.line))
+            self.open.append(({**self.defaults[tag], ID: self._text_of(attributes.get("id", ""))}, self.line))
         elif tag == "graph":
             self._start_graph(attributes.get("edgedefault", ""), parent)
         else:
@@ -82,7 +73,7 @@ class _Reader(XmlReader):
         if self.graph_count > 1:
             return
         if tag in ("edge", "node") and self.path[-1] == "graph":
-            (self.edges if tag == "edge" else self.nodes).add(*self._open.pop())
+            self.close_record(tag)
         elif tag == "graph" and self.path[-1] != "graphml":
             self._edge_defaults.pop()
 
@@ -106,7 +97,7 @@ class _Reader(XmlReader):
             self.collect(self._set_default)
         elif tag == "hyperedge":
             raise fault(self.line, "A hyperedge joins many nodes, and a walk needs edges between two.")
-        elif self._open and ID in (record := self._open[-1][0]):
+        elif self.open and ID in (record := self.open[-1][0]):
             if tag in ("NodeLabel", "Label.Text") and DRAWN_LABEL not in record:
                 self.collect(partial(self._set, record, DRAWN_LABEL))
             elif tag == "Label" and "Text" in attributes:
@@ -123,10 +114,9 @@ class _Reader(XmlReader):
         self.name = self._text_of(text)
 
     def _set_default(self, text: str) -> None:
-        for kind, defaults in self._defaults.items():
-            name, size = self._keys[self._key.get("id", "")], sum(map(len, defaults.values())) + len(text.strip())
-            if self._key.get("for", "all") in (kind, "all") and size <= _MAX_DEFAULTS:
-                self._set(defaults, name, text)
+        for tag in ("node", "edge"):
+            if self._key.get("for", "all") in (tag, "all"):
+                self.add_default(tag, self._keys[self._key.get("id", "")], text)
 
     def _text_of(self, text: str) -> str:
         return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if self.is_own and "_x" in text else text

@@ -13,7 +13,6 @@ from pivotality.formats.native import EDGE_FIELDS, NODE_FIELDS
 from pivotality.formats.numbers import Column, node_numbers, numbers
 from pivotality.formats.options import Format
 from pivotality.formats.records import (
-    DIRECTION,
     SOURCE,
     TARGET,
     Records,
@@ -65,7 +64,7 @@ def read_json(text: bytes, context: Context) -> Draft:
     defaults: dict[Format, bool | None] = {"node-link": False, "json": None if may_be_node_link else True}
     draft.default_directed = defaults.get(format) if "elements" not in document else None
     default = draft.default_directed if draft.directed is None else draft.directed
-    draft.two_way = two_way_edges(Column("directed", reader.edges.column(DIRECTION), reader.edges.blame), default)
+    draft.two_way = two_way_edges(reader.edges, default)
     return draft
 
 

@@ -150,7 +150,11 @@ def is_one_way(word: str) -> bool | None:
     return _ONE_WAY.get(word.strip().lower())
 
 
-def two_way_edges(words: Column, default: bool | None) -> Mask | None:
+def two_way_edges(edges: Records, default: bool | None) -> Mask | None:
+    return two_way_rows(Column("", edges.column(DIRECTION), edges.blame), default)
+
+
+def two_way_rows(words: Column, default: bool | None) -> Mask | None:
     """Which edges are undirected, where any states its own direction. The rest follow `default`."""
     if not words.cells.data:
         return None
