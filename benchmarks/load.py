@@ -181,6 +181,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--clients", type=int, default=32)
     parser.add_argument("--pause", type=float, default=0.05, help="seconds between a client's requests")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="such as max_waiting=4")
     options = parser.parse_args()
     if options.roads:
         with lzma.open(options.roads, "rt") as text:
@@ -189,7 +190,7 @@ def main():
         large = grid(1000)
     graphs = [ring_with_chords(68, 11), grid(25), ring_with_chords(3000, 6000), ring_with_chords(20_000, 1000)]
     graphs += [*map(grid, (100, 130, 160, 190, 220)), large]
-    with own_server(cache_bytes=CACHE_BYTES) as (port, server):
+    with own_server(**{"cache_bytes": CACHE_BYTES} | dict(pair.split("=") for pair in options.set)) as (port, server):
         answers, statuses, latencies, samples = run(port, server, graphs, options)
         report(latencies, samples, call(port, "GET", "/metrics")[1].decode(), options.seconds)
     wrong = count_wrong(graphs, answers)

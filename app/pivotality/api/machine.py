@@ -1,4 +1,4 @@
-"""How much of the machine this process may use."""
+"""How much of the machine this process may use, and how it takes memory."""
 
 import ctypes
 import math
@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+
+_M_ARENA_MAX = -8  # of glibc's mallopt
 
 
 def usable_memory() -> int:
@@ -24,6 +26,13 @@ def usable_memory() -> int:
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and each keeps its peak. In one heap, what a thread frees serves all."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def cgroup_memory_limits(root: Path) -> Iterator[int]:

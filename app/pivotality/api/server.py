@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from pivotality.api.access import is_loopback
 from pivotality.api.app import create_app
 from pivotality.api.logs import configure_logging
+from pivotality.api.machine import share_one_heap
 from pivotality.api.service import Service
 from pivotality.errors import InvalidInputError
 from pivotality.settings import Settings
@@ -31,6 +32,7 @@ def run_server(host: str, port: int, *, allow_unauthenticated: bool = False) -> 
             f"On {host!r}, anyone who can reach the port could read, store and delete graphs. "
             "Set PIVOTALITY_API_KEYS, or pass --allow-unauthenticated."
         )
+    share_one_heap()
     app = create_app(settings)
     configure_logging(settings)
     if is_exposed:
