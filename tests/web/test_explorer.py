@@ -5,6 +5,7 @@ import subprocess
 from itertools import pairwise
 from xml.etree import ElementTree
 
+import networkx as nx
 import pytest
 from playwright.sync_api import expect
 
@@ -134,6 +135,17 @@ def test_the_drawing_pans_and_zooms(explorer):
     assert explorer.place_of(RED)["x"] > moved["x"] + 20
     explorer.canvas.press("0")
     assert explorer.place_of(RED) == pytest.approx(start, abs=1)
+
+
+def test_a_large_drawing_slides_with_a_gesture_and_stays_there_once_repainted(explorer, server):
+    edges = list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(30, 50)).edges)
+    explorer.open(f"graph={stored(server, directed=False, edges=edges)}&source=725&target=0")
+    start = explorer.place_of(SOURCE)
+    explorer.canvas.press("ArrowLeft")
+    assert explorer.place_of(SOURCE) == pytest.approx({**start, "x": start["x"] + 60}, abs=1)
+    explorer.canvas.press("+")
+    expect(explorer.canvas).to_have_class("zoomed")
+    assert explorer.place_of(SOURCE)["x"] > start["x"] + 60
 
 
 def test_the_keyboard_selects_a_row_and_avoids_its_node(explorer):

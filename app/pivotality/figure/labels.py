@@ -52,7 +52,7 @@ def _box(at: complex, radius: float, side: complex, size: complex) -> Floats:
 
 
 def _grown(boxes: Floats, margin: float) -> Floats:
-    return boxes + margin * np.array([-1.0, -1.0, 1.0, 1.0])
+    return np.asarray(boxes + np.array([-margin, -margin, margin, margin]))
 
 
 def _overlaps(box: Floats, others: Floats) -> bool:

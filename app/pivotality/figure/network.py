@@ -1,5 +1,6 @@
 """The nodes and links of a figure."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -74,7 +75,8 @@ class Network:
 
     def _width(self, standing: Standing) -> float:
         heat = self.scale.heat(standing)
-        return self.link_width + (1.5 + self.line) * (heat or 0) ** (2 * (self.line / self.link_width) ** 0.5)
+        power = 2 * math.sqrt(self.line / self.link_width)  # the denser the graph, the fewer links are wide
+        return self.link_width + (1.5 + self.line) * math.pow(heat or 0, power)
 
     def _route(self, link: int) -> str:
         tail, head = self.pairs[link]

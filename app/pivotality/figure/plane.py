@@ -33,7 +33,7 @@ def longer_side(points: Points) -> float:
 
 def directions(count: int) -> Points:
     """Unit vectors, no two alike. They break ties without a random number."""
-    return np.exp(1j * _GOLDEN_ANGLE * np.arange(count))
+    return np.asarray(np.exp(1j * _GOLDEN_ANGLE * np.arange(count)))
 
 
 def sunflower(places: Offsets) -> Points:

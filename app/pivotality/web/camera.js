@@ -21,7 +21,7 @@ export class Camera {
   }
 
   resize(width, height) {
-    const inset = 2 * Math.max(INSET * Math.min(width, height), 18);
+    const inset = 2 * Math.max(INSET * Math.min(width, height), 28);
     const { network } = this;
     const limits = [
       (width - inset) / network.width,

@@ -66,7 +66,9 @@ function nodeActions({ query, marks }, { id }, ask) {
     return button(words, () => ask(withMark(query, id, isOn ? null : mark)), { "aria-pressed": isOn });
   });
   if (query.targets.length && marks.get(id) !== "target") {
-    actions.push(button("Extra target", () => ask(withMark(query, id, "target", false))));
+    actions.push(
+      button("+ Target", () => ask(withMark(query, id, "target", false)), { "aria-label": "Add as another target" }),
+    );
   }
   return actions;
 }

@@ -24,6 +24,10 @@ export function nameOf(node) {
   return node.label && node.label !== node.id ? [name, element("small", {}, `ID ${node.id}`)] : [name];
 }
 
+/** A message of the service, with what it has between backticks set as code. */
+export const withCode = (message) =>
+  message.split(/`([\w=.-]+)`/).map((part, place) => (place % 2 ? element("code", {}, part) : part));
+
 /** Show a modal dialog. Resolves to whether it was confirmed. */
 export function confirmed(dialog) {
   dialog.returnValue = "";

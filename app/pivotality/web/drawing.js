@@ -8,15 +8,17 @@ import { briefOf, shortened } from "./wording.js";
 
 const MOUSE_REACH = 5;
 const FINGER_REACH = 16;
+const MANY_ITEMS = 4000;
+const REST_MILLISECONDS = 120;
 
 export class Drawing {
   /** `onPick` gets the node or link that was clicked, or null for the background. */
   constructor(onPick) {
     this.canvas = byId("canvas");
     this.camera = new Camera();
-    this.painter = this.selected = this.frame = null;
+    this.painter = this.selected = this.frame = this.painted = this.snapshot = this.rest = null;
     watchGestures(this.canvas, this.camera, {
-      moved: () => this.repaint(),
+      moved: () => this.follow(),
       tapped: (place, isTouch) => onPick(this.itemAt(place, isTouch ? FINGER_REACH : MOUSE_REACH)),
       hovered: (place) => this.hover(place),
     });
@@ -51,6 +53,25 @@ export class Drawing {
     });
   }
 
+  /** A large drawing takes too long to paint in each frame of a gesture, so its last picture slides until a rest. */
+  follow() {
+    const { canvas, camera, painted } = this;
+    const network = this.painter?.scene.network;
+    if (!network || network.nodes.length + network.links.length < MANY_ITEMS) return this.repaint();
+    this.hover(null);
+    if (!this.snapshot) {
+      this.snapshot = Object.assign(document.createElement("canvas"), { width: canvas.width, height: canvas.height });
+      this.snapshot.getContext("2d").drawImage(canvas, 0, 0);
+    }
+    const [width, height] = [camera.width, camera.height].map((side) => (side * camera.scale) / painted.scale);
+    const [left, top] = [camera.screenX(painted) - width / 2, camera.screenY(painted) - height / 2];
+    const context = canvas.getContext("2d");
+    context.clearRect(0, 0, camera.width, camera.height);
+    context.drawImage(this.snapshot, left, top, width, height);
+    clearTimeout(this.rest);
+    this.rest = setTimeout(() => this.repaint(), REST_MILLISECONDS);
+  }
+
   paint() {
     const { canvas, camera } = this;
     const { clientWidth: width, clientHeight: height } = canvas;
@@ -62,6 +83,8 @@ export class Drawing {
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, width, height);
     this.painter?.paint(this.selected);
+    this.painted = { x: camera.x, y: camera.y, scale: camera.scale };
+    this.snapshot = null;
   }
 
   hover(place) {

@@ -1,7 +1,7 @@
 // The dialog that says how to read a file. Its fields come from the service's spec, so it has every parameter.
 
 import { get } from "./api.js";
-import { byId, confirmed, element } from "./dom.js";
+import { byId, confirmed, element, withCode } from "./dom.js";
 
 const USUAL = ["source", "target", "weight", "cost", "capacity", "directed"];
 
@@ -16,7 +16,7 @@ export async function askHowToRead(file, values, problem) {
   byId("import-fields").replaceChildren(...parameters.filter(isUsual).map(labelled));
   byId("import-more").replaceChildren(...parameters.filter((each) => !isUsual(each)).map(labelled));
   byId("import-title").textContent = `How should ${file.name} be read?`;
-  byId("import-reason").textContent = problem?.message ?? "";
+  byId("import-reason").replaceChildren(...withCode(problem?.message ?? ""));
   const dialog = byId("import-dialog");
   if (!(await confirmed(dialog))) return null;
   return Object.fromEntries([...new FormData(dialog.querySelector("form"))].filter(([, value]) => value !== ""));
@@ -29,6 +29,6 @@ function fieldOf({ name, description, schema }, value = "", isAtFault) {
   const field = options
     ? element("select", {}, element("option", { value: "" }, "automatic"), ...options)
     : element("input", { placeholder: "automatic", autocapitalize: "off", autocomplete: "off" });
-  field.addEventListener("focus", () => byId("import-hint").replaceChildren(description));
+  field.addEventListener("focus", () => byId("import-hint").replaceChildren(...withCode(description)));
   return Object.assign(field, { name, value, autofocus: isAtFault, ariaInvalid: isAtFault });
 }

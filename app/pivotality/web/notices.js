@@ -1,6 +1,6 @@
 // Warnings and errors above the drawing, and brief confirmations.
 
-import { button, byId, closeButton, element } from "./dom.js";
+import { button, byId, closeButton, element, withCode } from "./dom.js";
 
 const TOAST_MILLISECONDS = 2500;
 const shown = new Map();
@@ -10,7 +10,7 @@ let toastTimer;
 export function notify(topic, tone, lines, actions = {}) {
   dismiss(topic);
   if (!lines.length) return;
-  const paragraphs = lines.map((line) => element("p", {}, line));
+  const paragraphs = lines.map((line) => element("p", {}, ...withCode(line)));
   for (const [words, act] of Object.entries(actions)) paragraphs[0].append(" ", button(words, act, { class: "quiet" }));
   const notice = element(
     "div",

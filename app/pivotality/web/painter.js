@@ -33,7 +33,7 @@ export class Painter {
     this.radius = clamp(Math.min(0.42 * camera.spacing, 3.5 + 0.16 * camera.spacing), 1.2, 13);
     this.line = clamp(this.radius / 6, 0.5, 1.5);
     const { nodes, links } = this.scene.network;
-    this.linkWidth = Math.max(this.line * Math.min((3 * nodes.length) / links.length, 1), 0.12); // thin where dense
+    this.linkWidth = Math.max(this.line * Math.min((3 * nodes.length * camera.zoom) / links.length, 1), 0.12); // thin where dense
     context.lineJoin = "round";
     if (selected?.tail && "x" in selected.tail && "x" in selected.head) this.stroke([selected], "#a9c6f5", 11);
     this.paintLinks();
