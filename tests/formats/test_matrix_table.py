@@ -81,6 +81,11 @@ def test_an_undirected_matrix_gives_each_edge_once():
     assert refusal(",a,b\na,0,1\nb,2,0\n", directed=False) == (None, "directed")
 
 
+def test_a_column_of_remarks_is_left_out_aloud():
+    imported = read(",a,b,c,note\na,0,0.5,0.5,checked\nb,0,0,1\n")
+    assert (edges(imported), codes(imported)) == (CHAIN, {"unused-columns"})
+
+
 def test_values_may_be_costs():
     assert edges(read(",a,b\na,0,7\n", cost="value"), "weight", "cost") == [("a", "b", 1, 7)]
 

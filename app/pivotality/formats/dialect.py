@@ -77,8 +77,8 @@ class Dialect:
         cells = split(line, self.delimiter)
         if len(cells) != self._width:
             return False
-        is_at_top = len(self.notes) == 0 or max(self.notes) >= number - 2
-        if (ends := named_ends(cells)) is not None and is_at_top and (ends.is_sure or self._has_numbered_nodes):
+        ends = named_ends(cells) if number <= _MAX_NOTES else None
+        if ends is not None and (ends.is_sure or self._has_numbered_nodes):  # a header, as a comment
             return False
         if cells[0] in ("#", "%") and self.delimiter != "space":
             return True

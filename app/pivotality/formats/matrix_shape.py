@@ -22,6 +22,7 @@ class Shape(NamedTuple):
     left: int  # the column of the first values; labels of rows are just before
     column_labels: list[str] | None
     has_row_labels: bool
+    remarks: tuple[str, ...] = ()  # the names of columns of text on its right
 
 
 def matrix_shape(table: Table, context: Context) -> Shape | None:
@@ -78,6 +79,10 @@ def _labelled(rows: list[Row], top: int, is_asked: bool) -> Shape | None:
     # R, and pandas when it prints, write no corner cell.
     lacks_corner = loose(corner) in row_labels and len(head.cells) == max(len(row.cells) for row in body) - 1
     labels = head.cells[left + (not lacks_corner) :]
+    remarks = _remarks(labels, body, left + 1)
+    if remarks:
+        labels = labels[: -len(remarks)]
+        body = [Row(row.line, row.cells[: left + 1 + len(labels)]) for row in body]
     if len(labels) < 2 or not all(labels) or not all(row_labels) or not _are_values(body, left + 1, 0.8):
         return None
     known = set(map(loose, labels))
@@ -94,11 +99,23 @@ def _labelled(rows: list[Row], top: int, is_asked: bool) -> Shape | None:
         is_matrix = bool(shared) and not is_numbered and (has_blank_corner or 2 * len(shared) >= len(set(row_labels)))
     has_word_rows = not any(is_number(row.cell(left)) for row in body)
     if is_matrix or (is_asked and (has_blank_corner or (has_word_rows and not _are_values([head], left + 1)))):
-        return Shape(top, left + 1, labels, True)
+        return Shape(top, left + 1, labels, True, remarks)
     if not corner and has_word_rows and not named_ends(labels):
         message = f"This looks like a matrix, but its rows and columns name other nodes. {_SETTLE}"
         raise fault(head.line, message, "format")
     return None
+
+
+def _remarks(labels: list[str], body: list[Row], left: int) -> tuple[str, ...]:
+    """The last columns, as far as they hold words and no numbers, and are no row's."""
+    rows = {loose(row.cell(left - 1)) for row in body}
+    count = len(labels)
+    while count and loose(labels[count - 1]) not in rows:
+        cells = {row.cell(left + count - 1).lower() for row in body} - MISSING_WORDS
+        if not cells or any(map(is_number, cells)):
+            break
+        count -= 1
+    return tuple(labels[count:])
 
 
 def _are_values(rows: list[Row], left: int, share: float = 1) -> bool:

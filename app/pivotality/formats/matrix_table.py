@@ -10,7 +10,7 @@ import numpy as np
 from pivotality.arrays import Floats, Offsets
 from pivotality.errors import quoted
 from pivotality.formats.cells import Block
-from pivotality.formats.draft import Context, Draft, at_lines, fault
+from pivotality.formats.draft import Context, Draft, at_lines, fault, listed
 from pivotality.formats.edge_table import TOTAL
 from pivotality.formats.matrix_shape import Shape, loose
 from pivotality.formats.numbered import numbered_nodes, value_amounts
@@ -30,11 +30,16 @@ class _Entries(NamedTuple):
 def read_matrix_table(table: Table, shape: Shape, context: Context) -> Draft:
     table.warn_of_titles(shape.top, context)
     labels, top_line = shape.column_labels, table.rows[shape.top].line
+    if shape.remarks:
+        context.warn("unused-columns", f"These columns hold text, and were not used: {listed(shape.remarks)}.")
     context.used["header"] = labels is not None
     parts, row_labels, line_parts, width, height, count = [], [], [], len(labels or []), 0, 0
     is_spaced = context.used["delimiter"] == "space"
     for block in table.blocks_from(shape.top + (labels is not None)):
         widths = block.widths - shape.left
+        if shape.remarks:
+            widths = np.where(widths <= width + len(shape.remarks), np.minimum(widths, width), widths)
+            block = block._replace(widths=widths + shape.left)
         if labels is None and not (is_spaced and height):
             width = max(width, int(widths[: 1 if is_spaced else None].max(initial=0)))
         if (is_odd := (widths != width) if is_spaced else (widths > width)).any():
