@@ -5,60 +5,23 @@ Every answer is held to SciPy's sparse LU. The exit status is 1 if any is wrong,
 """
 
 import argparse
-import http.client
 import json
 import lzma
 import multiprocessing
-import os
 import random
-import socket
-import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
 
 import numpy as np
 import psutil
+from harness import call, own_server
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 CACHE_BYTES = 100_000_000
 WINDOWS = 6
-
-
-def call(port, method, path, body=None, headers=None):
-    """The status and the body of one request."""
-    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=300)) as connection:
-        connection.connect()
-        with suppress(ConnectionError):  # a refusal can come before the body is all sent
-            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {})
-        response = connection.getresponse()
-        return response.status, response.read()
-
-
-@contextmanager
-def own_server(before_start=None, **settings):
-    """The port and the process of a ready server on a new data folder."""
-    with socket.create_server(("127.0.0.1", 0)) as unused:
-        port = unused.getsockname()[1]
-    with tempfile.TemporaryDirectory() as folder:
-        variables = {name: value for name, value in os.environ.items() if not name.startswith("PIVOTALITY_")}
-        settings = {"data_dir": folder, **settings}
-        variables |= {f"PIVOTALITY_{name.upper()}": str(value) for name, value in settings.items()}
-        command = [sys.executable, "-c", "from pivotality.cli import app; app()", "serve", "--port", str(port)]
-        with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL, preexec_fn=before_start) as server:
-            try:
-                while server.poll() is None:
-                    with suppress(OSError, http.client.HTTPException):
-                        if call(port, "GET", "/readyz")[0] == 200:
-                            break
-                    time.sleep(0.1)
-                yield port, psutil.Process(server.pid)
-            finally:
-                server.kill()
 
 
 def grid(side):

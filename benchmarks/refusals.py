@@ -5,15 +5,14 @@ Each case has a new server, whose address space is capped. The exit status is 1 
 
 import argparse
 import json
-import re
 import resource
 import sys
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from load import call, graph_body, grid, own_server
+from harness import call, own_server, peak_bytes
+from load import graph_body, grid
 
 from pivotality.limits import Limits
 
@@ -52,17 +51,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=4, help="the address space, in GiB")
     cap = int(parser.parse_args().cap * 2**30)
-    failed = False
+    capped, failed = partial(resource.setrlimit, resource.RLIMIT_AS, (cap, cap)), False
     for name, (path, make_body, expected) in CASES.items():
         body = make_body()
-        with own_server(partial(resource.setrlimit, resource.RLIMIT_AS, (cap, cap)), log_level="error") as (
-            port,
-            server,
-        ):
+        with own_server(capped, log_level="error") as (port, server):
             began = time.perf_counter()
             status, answer = call(port, "POST", path, body)
             seconds = time.perf_counter() - began
-            peak = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.pid}/status").read_text())[1]) * 1024
+            peak = peak_bytes(server)
             failed |= status != expected or call(port, "POST", "/v1/pivotality", WALK + b'"limit":1}')[0] != 200
         print(f"{name}: {status} in {seconds:.2f} s, peak {peak / 1e6:,.0f} MB. {json.loads(answer).get('detail')}")
     sys.exit(failed)

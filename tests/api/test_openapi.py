@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
-from pydantic import TypeAdapter
+from pydantic import BaseModel, TypeAdapter
 
 from pivotality.api import routes
 from pivotality.api.models import EdgeBody, GraphBody, NodeBody
@@ -69,7 +69,8 @@ def test_try_it_out_works_on_a_new_service_and_answers_as_described(client, meth
         assert str(response.status_code) in operation["responses"]
         if response.content and response.headers["Content-Type"] == "application/json":
             answer = TypeAdapter(ANSWERS[operation["operationId"]]).validate_json(response.content, strict=True)
-            assert answer == response.json(), "the answer has fields that the spec lacks"
+            is_closed = isinstance(answer, BaseModel) and answer.model_config["extra"] == "forbid"
+            assert is_closed or answer == response.json(), "the answer has fields that the spec lacks"
 
 
 def test_swagger_ui_needs_no_other_host(client):
