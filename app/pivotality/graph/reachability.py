@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pivotality.arrays import Indices, Mask
-from pivotality.linalg.compiler import kernel
-from pivotality.linalg.pattern import Pattern
+from pivotality.linalg.compiler import kernel, wide
+from pivotality.linalg.pattern import Pattern, look_ahead
 
 _NOWHERE = -1
 
@@ -56,8 +56,9 @@ def _toward(pattern: Pattern, goals: Indices, stopped: Mask) -> Indices:
 
 @kernel
 def _search_backward(pattern: Pattern, stopped: Mask, toward: Indices, queue: Indices, end: int) -> None:
-    done = 0
+    done = wide(0)
     while done < end:
+        look_ahead(queue, done, end, pattern.in_start, pattern.in_tail)
         node = queue[done]
         done += 1
         for slot in range(pattern.in_start[node], pattern.in_start[node + 1]):
@@ -97,7 +98,7 @@ def _sweep(
     path, place, queue = work
     length = len(must_pass)
     furthest = _NOWHERE
-    done = end = 0
+    done = end = wide(0)
     for index in range(len(sources)):
         node = sources[index]
         reached[node] = True
@@ -113,6 +114,7 @@ def _sweep(
             queue[end] = entered
             end += 1
         while done < end:
+            look_ahead(queue, done, end, pattern.start, pattern.head)
             node = queue[done]
             done += 1
             for arc in range(pattern.start[node], pattern.start[node + 1]):

@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Self, overload
 
 import numpy as np
 
 from pivotality.arrays import Indices, Mask, Offsets
+from pivotality.lazy import lazy
 
 SLICE = 16_384  # strings per call that holds the GIL
 _KEY_BYTES = 7  # a sort key is seven bytes of text, then one that says how many are left
@@ -152,7 +152,7 @@ class Texts(Sequence[str]):
         found[owners[hits + len(needle) <= self.offsets[owners + 1]]] = True
         return found
 
-    @cached_property
+    @lazy
     def _order(self) -> Indices:
         return self.sort()[0].astype(np.int32)
 

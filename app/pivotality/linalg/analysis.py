@@ -90,7 +90,7 @@ def _offsets(counts: np.ndarray) -> Offsets:
 
 def _cut_panels(pivots: Indices, sizes: Indices, row_start: Offsets, symmetric: bool) -> tuple[Indices, Panels]:
     # Wider panels make better products, but their own inversion runs without BLAS.
-    width = np.where((sizes <= _SMALL_FRONT) | (pivots <= 2), 1, np.clip(sizes // 12, 24, WIDEST_PANEL))
+    width = np.where((sizes <= _SMALL_FRONT) | (pivots <= 2), 1, np.clip(sizes // 8, 32, WIDEST_PANEL))
     counts = -(-pivots // width)
     first_panel = starts_of(counts)
     front = np.repeat(np.arange(len(pivots)), counts)

@@ -68,3 +68,8 @@ def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Its sums may be reordered, so that they vectorise."""
     options = {"no_cpython_wrapper": True, "fastmath": {"reassoc", "contract"}}
     return cast(Function, _njit(**_OPTIONS, **options)(function))
+
+
+def exact_inner(function: Function) -> Function:
+    """The same, with each operation as written. Adding a subnormal in a fused multiply-add is ten times slower."""
+    return cast(Function, _njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function))

@@ -3,15 +3,36 @@
 import numpy as np
 
 from pivotality.arrays import Indices
-from pivotality.linalg.compiler import kernel
-from pivotality.linalg.pattern import Pattern
+from pivotality.linalg.compiler import kernel, wide
+from pivotality.linalg.pattern import Pattern, look_ahead
 
 
 def strong_components(pattern: Pattern) -> tuple[int, Indices]:
     """The number of components, and each node's. An arc between two goes from the higher number to the lower."""
     component = np.full(pattern.size, -1, np.int32)
-    count = _tarjan(pattern, component, np.zeros((5, pattern.size), np.int32))
-    return count, component
+    if (pattern.mirror >= 0).all():  # every arc has a way back, so a plain search will do, and it is quicker
+        return _flood(pattern, component, np.empty(pattern.size, np.int32)), component
+    return _tarjan(pattern, component, np.zeros((5, pattern.size), np.int32)), component
+
+
+@kernel
+def _flood(pattern: Pattern, component: Indices, queue: Indices) -> int:
+    count = done = end = wide(0)
+    for root in range(len(component)):
+        if component[root] >= 0:
+            continue
+        component[root], queue[end] = count, root
+        end += 1
+        while done < end:
+            look_ahead(queue, done, end, pattern.start, pattern.head)
+            node = queue[done]
+            done += 1
+            for arc in range(pattern.start[node], pattern.start[node + 1]):
+                if component[pattern.head[arc]] < 0:
+                    component[pattern.head[arc]], queue[end] = count, pattern.head[arc]
+                    end += 1
+        count += 1
+    return count
 
 
 @kernel

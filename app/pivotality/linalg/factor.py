@@ -9,7 +9,7 @@ from pivotality.linalg.analysis import WIDEST_PANEL
 from pivotality.linalg.blas import Block, corner
 from pivotality.linalg.compiler import inner, kernel, wide
 from pivotality.linalg.eliminate import eliminate_panel, eliminate_pivot, panel_blocks
-from pivotality.linalg.pointers import Pointer, at
+from pivotality.linalg.pointers import Pointer, at, prefetch
 from pivotality.linalg.structure import Structure
 from pivotality.linalg.team import team_for
 
@@ -75,6 +75,10 @@ def _factor(structure: Structure, matrix: Matrix, out: Planes, work: Planes, scr
     fronts, panels, entries, symmetric = structure.fronts, structure.panels, structure.entries, structure.symmetric
     slack, square, board, opened = at(scratch.slack, 0), at(scratch.square, 0), at(scratch.board, 0), scratch.opened
     for front in range(len(fronts.parent)):
+        soon = min(entries.start[front] + 16, len(entries.outward) - 1)
+        if soon >= 0:
+            prefetch(at(matrix.weight, entries.outward[soon]))
+        prefetch(at(matrix.slack, structure.rows[fronts.rows[min(front + 12, len(fronts.parent) - 1)]]))
         block = front_block(structure, work, front)
         size, rows = block.stride, at(structure.rows, fronts.rows[front])
         if not opened[front]:

@@ -14,7 +14,7 @@ from pivotality.linalg.blas import Block, corner, multiply, transpose
 from pivotality.linalg.compiler import inner, kernel, wide
 from pivotality.linalg.eliminate import panel_blocks
 from pivotality.linalg.factor import Factor, Matrix, Planes, factor_dual, front_block
-from pivotality.linalg.pointers import Pointer, at
+from pivotality.linalg.pointers import Pointer, at, prefetch
 from pivotality.linalg.structure import Structure
 from pivotality.linalg.team import team_for
 
@@ -36,6 +36,13 @@ def factor_and_invert(structure: Structure, matrix: Matrix) -> tuple[Factor, Inv
 def _invert(structure: Structure, factor: Planes, work: Planes, board: Offsets, out: Inverse) -> None:
     fronts, panels, entries, symmetric = structure.fronts, structure.panels, structure.entries, structure.symmetric
     for front in range(len(fronts.parent) - 1, -1, -1):
+        node, entry = structure.rows[fronts.rows[max(front - 12, 0)]], entries.start[front] - 16
+        for plane in (out.diagonal.value, out.diagonal.slope):
+            prefetch(at(plane, node))
+        if entry >= 0:
+            for plane in (out.returns.value, out.returns.slope):
+                prefetch(at(plane, entries.outward[entry]))
+                prefetch(at(plane, entries.inward[entry]))
         block = front_block(structure, work, front)
         size, left = block.stride, wide(fronts.pivots[front])
         if fronts.parent[front] >= 0:

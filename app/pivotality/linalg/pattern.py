@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pivotality.arrays import Floats, Indices
-from pivotality.linalg.compiler import kernel, wide
+from pivotality.linalg.compiler import inner, kernel, wide
+from pivotality.linalg.pointers import at, prefetch
 
 
 class Pattern(NamedTuple):
@@ -53,6 +54,15 @@ def product(pattern: Pattern, entries: Floats, vector: Floats) -> Floats:
     return out
 
 
+@inner
+def look_ahead(queue: Indices, done: int, end: int, start: Indices, ends: Indices) -> None:
+    """For a breadth-first search: fetch the lists of the nodes that are soon to leave the queue."""
+    if done + 12 < end:
+        prefetch(at(start, queue[done + 12]))
+    if done + 6 < end:
+        prefetch(at(ends, start[queue[done + 6]]))
+
+
 @kernel
 def _group_by(keys: Indices, start: Indices, order: Indices) -> None:
     for item in range(len(keys)):
@@ -60,6 +70,9 @@ def _group_by(keys: Indices, start: Indices, order: Indices) -> None:
     for key in range(2, len(start)):
         start[key] += start[key - 1]
     for item in range(len(keys)):
+        if item + 32 < len(keys):
+            prefetch(at(start, keys[item + 32] + 1))
+            prefetch(at(order, start[keys[item + 16] + 1]))
         order[start[keys[item] + 1]] = item
         start[keys[item] + 1] += 1
 

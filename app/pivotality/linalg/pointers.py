@@ -6,6 +6,7 @@ Unlike arrays, pointers have no check for negative indices, which would keep inn
 from collections.abc import Callable
 from typing import Any, cast
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -32,6 +33,19 @@ def _by_reference(_typing: Any, value: Any, /) -> Any:
     return pointer_to(stored)(stored), emit
 
 
+def _prefetch(_typing: Any, pointer: Any, /) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address, number, number, number])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
+        builder.call(
+            hint, [builder.bitcast(arguments[0], address), number(0), number(3), number(1)]
+        )  # read, keep, data
+        return context.get_dummy_value()
+
+    return types.void(pointer), emit
+
+
 def _address_of(_typing: Any, pointer: Any, /) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ptrtoint(arguments[0], context.get_value_type(types.intp))
@@ -50,6 +64,8 @@ def _floats_at(_typing: Any, _address: Any, /) -> Any:
 at = cast(Callable[[Any, Any], Pointer], intrinsic(_at))
 # by_reference(value) points at a copy on the stack, as Fortran takes its arguments.
 by_reference = cast(Callable[[Any], Pointer], intrinsic(_by_reference))
+# prefetch(pointer) starts to load what will soon be read. A graph's loops are too irregular for the processor to guess.
+prefetch = cast(Callable[[Pointer], None], intrinsic(_prefetch))
 # A pointer to floats travels between threads as an integer.
 address_of = cast(Callable[[Pointer], int], intrinsic(_address_of))
 floats_at = cast(Callable[[int], Pointer], intrinsic(_floats_at))

@@ -10,8 +10,10 @@ from pivotality.linalg.analysis import WIDEST_PANEL
 from pivotality.linalg.compiler import kernel, wide
 from pivotality.linalg.factor import Factor
 from pivotality.linalg.pattern import Pattern
-from pivotality.linalg.pointers import at
+from pivotality.linalg.pointers import at, prefetch
 from pivotality.linalg.quads import LANES, add_scaled, load, store, zeros
+
+_AHEAD = 12  # panels, for a node's lanes to arrive from memory
 
 
 def new_lanes(size: int, count: int) -> Floats:
@@ -61,6 +63,7 @@ def _add_product(pattern: Pattern, entries: Floats, lanes: Floats, out_lanes: Fl
     tails, heads = (pattern.head, pattern.tail) if transposed else (pattern.tail, pattern.head)
     x, out = at(lanes, 0), at(out_lanes, 0)
     for arc in range(len(entries)):
+        prefetch(at(out if transposed else x, LANES * pattern.head[min(arc + 2 * _AHEAD, len(entries) - 1)]))
         store(out, tails[arc], add_scaled(load(out, tails[arc]), entries[arc], load(x, heads[arc])))
 
 
@@ -86,6 +89,7 @@ def _solve(factor: Factor, lanes: Floats, scratch: Floats, transposed: bool) -> 
         pivot_counts, borders = at(panels.pivots, first), at(panels.border, first)
         row_starts, value_starts = at(panels.rows, first), at(panels.values, first)
         for panel in range(count):  # b_b += Y·b_p
+            prefetch(at(x, LANES * structure.rows[row_starts[min(panel + _AHEAD, count - 1)]]))
             pivots, border, rows = pivot_counts[panel], borders[panel], at(structure.rows, row_starts[panel])
             for i in range(pivots):
                 own = at(x, LANES * rows[i])
@@ -95,6 +99,7 @@ def _solve(factor: Factor, lanes: Floats, scratch: Floats, transposed: bool) -> 
                     for j in range(border):
                         store(x, later[j], add_scaled(load(x, later[j]), y[j], source))
         for panel in range(count - 1, -1, -1):  # x_p = W·b_p + X·x_b
+            prefetch(at(x, LANES * structure.rows[row_starts[max(panel - _AHEAD, 0)]]))
             pivots, border, rows = pivot_counts[panel], borders[panel], at(structure.rows, row_starts[panel])
             w, later = at(factor.values, value_starts[panel]), at(rows, pivots)
             right = at(w, pivots * (pivots + backward * border))

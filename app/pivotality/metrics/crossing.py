@@ -6,15 +6,18 @@ transit time is ⟨f⟩.
 
 import numpy as np
 
-from pivotality.arrays import Indices, Mask, Offsets
+from pivotality.arrays import Floats, Indices, Mask, Offsets
+from pivotality.linalg.bounds import entry, minus, plus, put, times
+from pivotality.linalg.compiler import kernel
 from pivotality.metrics.engine.bounded import Bounded, Dual
 from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.direct import Direct
-from pivotality.metrics.engine.green import PROMISE, Green, chunks
+from pivotality.metrics.engine.green import PROMISE, Green, for_chunks
 from pivotality.metrics.scores import Passage
 from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability
 
+_End = tuple[tuple[Floats, ...], ...]  # at a link's end i, the planes of a_ij, G_ji, G_si, G_ii and q_i
 _ONE = Dual.constant(1.0)
 _RECOMPUTE_FLOPS = 5e10  # a few seconds
 _FLOPS_PER_ARC, _FLOPS_PER_FACTOR = 5e3, 1e7  # what a factorisation's sparse work and its Python are worth
@@ -22,6 +25,7 @@ _LEAST_RECOMPUTED = 3
 
 
 def link_passage(walk: Walk, links: Indices, measure: Measure) -> Passage:
+    walk.get_ahead(measure)
     pattern, directed = walk.chain.pattern, walk.graph.directed
     is_essential = np.zeros(len(pattern.tail), np.bool_)
     is_essential[walk.reach.essential_arcs] = True
@@ -46,10 +50,8 @@ def link_passage(walk: Walk, links: Indices, measure: Measure) -> Passage:
             passage.probability[places] = as_probability(green.accept(crossing.value / success))
             passage.transit[places] = green.accept_mean(crossing.mean, slopes, free[places])
 
-        for form, group in ((_either_way, optional & two_way), (_one_way, optional & ~two_way)):
-            places = np.flatnonzero(group)
-            for part in chunks(len(places)):
-                settle(places[part], form(walk, green, arcs[places[part]]))
+        for_chunks(np.flatnonzero(optional & two_way), lambda part: settle(part, _either_way(walk, green, arcs[part])))
+        for_chunks(np.flatnonzero(optional & ~two_way), lambda part: settle(part, _one_way(walk, green, arcs[part])))
         missed = np.flatnonzero(optional & two_way & np.isnan(passage.probability + passage.transit))
         cancelled = missed[_ends_in_range(walk, green, arcs[missed], success)] if len(missed) else missed
         most = _recomputable(walk) if len(cancelled) else 0
@@ -77,15 +79,29 @@ def _either_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
     chain, slopes = walk.chain, green.problem.slopes
     mirrors = chain.pattern.mirror[arcs]
     i, j = green.at(chain.pattern.tail[arcs]), green.at(chain.pattern.head[arcs])
-    a = chain.steps(arcs, slopes)
-    b = a if chain.symmetric else chain.steps(mirrors, slopes)
-    loop_i = _ONE + a * green.returns(arcs, i, j)
-    loop_j = loop_i if chain.symmetric else _ONE + b * green.returns(mirrors, j, i)
-    stay_i, stay_j, q_i, q_j = a * i.diagonal(), b * j.diagonal(), i.success(), j.success()
+    forth = (chain.steps(arcs, slopes), green.returns(arcs, i, j))
+    back = forth if chain.symmetric else (chain.steps(mirrors, slopes), green.returns(mirrors, j, i))
+    q_i, q_j = i.success(), j.success()
     if walk.must_succeed:  # then q is exactly 1, and its error need not be carried into the differences
         q_i.value = q_j.value = Bounded.exact(np.ones(len(arcs)))
-    crossing = b * j.row() * (loop_i * q_i - stay_i * q_j) + a * i.row() * (loop_j * q_j - stay_j * q_i)
-    return crossing / (loop_i * loop_j - stay_i * stay_j)
+    ends = ((*forth, i.row(), i.diagonal(), q_i), (*back, j.row(), j.diagonal(), q_j))
+    above, below = np.empty((2, 4, len(arcs)))
+    at_i, at_j = (tuple(each.planes for each in end) for end in ends)
+    _two_by_two(at_i, at_j, above, below)
+    return Dual.of(above) / Dual.of(below)
+
+
+@kernel
+def _two_by_two(i: _End, j: _End, above: Floats, below: Floats) -> None:
+    one = ((1.0, 0.0), (0.0, 0.0))
+    for k in range(above.shape[1]):
+        a, b, q_i, q_j = entry(i[0], k), entry(j[0], k), entry(i[4], k), entry(j[4], k)
+        loop_i, loop_j = plus(one, times(a, entry(i[1], k))), plus(one, times(b, entry(j[1], k)))
+        stay_i, stay_j = times(a, entry(i[3], k)), times(b, entry(j[3], k))
+        from_i = times(times(a, entry(i[2], k)), minus(times(loop_j, q_j), times(stay_j, q_i)))
+        from_j = times(times(b, entry(j[2], k)), minus(times(loop_i, q_i), times(stay_i, q_j)))
+        put(above, k, plus(from_i, from_j))
+        put(below, k, minus(times(loop_i, loop_j), times(stay_i, stay_j)))
 
 
 def _ends_in_range(walk: Walk, green: Green, arcs: Indices, success: Bounded) -> Mask:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pivotality.arrays import Indices
+from pivotality.arrays import Indices, Offsets
 from pivotality.errors import InvalidInputError
 from pivotality.graph.model import Graph
 from pivotality.metrics.answers import NODE_COLUMNS, PivotalityAnswer
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved
-from pivotality.metrics.engine.green import Green, chunks
+from pivotality.metrics.engine.green import Green, for_chunks
 from pivotality.metrics.names import node_columns
 from pivotality.metrics.queries import PivotalityQuery
 from pivotality.metrics.ranking import page_of
@@ -50,6 +50,7 @@ def node_passage(walk: Walk, nodes: Indices, measure: Measure) -> Passage:
 
     That difference is safe: ⟨G_kk⟩ is part of ⟨q_k⟩, so no term is larger than the result.
     """
+    walk.get_ahead(measure)
     possible, essential = walk.passed[nodes], walk.chain.mask(walk.reach.essential_nodes)[nodes]
     optional = np.flatnonzero(possible & ~essential)
     probability, transit = np.empty((2, len(nodes)))
@@ -58,12 +59,14 @@ def node_passage(walk: Walk, nodes: Indices, measure: Measure) -> Passage:
 
     def read(green: Green) -> Passage:
         outcome, success = walk.outcome(green), walk.success(green).value
-        for part in chunks(len(optional)):
-            places = optional[part]
+
+        def score(places: Offsets) -> None:
             sites = green.at(nodes[places])
             row, diagonal, onward = sites.row(), sites.diagonal(), sites.success()
             probability[places] = as_probability(green.accept(row.value / diagonal.value * (onward.value / success)))
             transit[places] = green.accept_mean(row.mean - diagonal.mean + onward.mean, slopes, free[places])
+
+        for_chunks(optional, score)
         return Passage(outcome, possible, essential, probability, transit)
 
     if not walk.can_succeed:

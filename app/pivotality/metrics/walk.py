@@ -1,6 +1,6 @@
 """A query's walk: its names resolved to nodes, what it can reach, and the sums that every metric starts from."""
 
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,13 @@ from pivotality.arrays import Floats, Indices, Mask
 from pivotality.errors import InvalidInputError, quoted
 from pivotality.graph.model import Graph
 from pivotality.graph.reachability import Reach, can_reach, explore, reached_from
+from pivotality.lazy import lazy
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.bounded import Dual
 from pivotality.metrics.engine.chain import Measure, Slopes
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.engine.green import Green, Problem, Start, chunks
+from pivotality.metrics.engine.update import solved_sides, suits
 from pivotality.metrics.names import Names
 from pivotality.metrics.queries import StoppingQuery, WalkQuery
 from pivotality.metrics.trace import phase
@@ -27,6 +29,7 @@ class Outcome(NamedTuple):
     cost: float
 
 
+_WORTH_A_THREAD = 20_000  # nodes
 UNREACHABLE = Outcome(0.0, np.nan, np.nan)
 
 
@@ -43,22 +46,31 @@ class Walk:
         self.stops = np.concatenate([targets, avoided])
         self.stopped = self.chain.mask(self.stops)
 
-    @cached_property
+    @lazy
     def reach(self) -> Reach:
         with phase("reach"):
             return explore(self.chain.pattern, self.start.nodes, self.targets, self.stopped)
 
-    @cached_property
+    def get_ahead(self, measure: Measure) -> None:
+        """Search the graph on a second core while this one makes the update's solves, which then wait ready."""
+        if self.graph.node_count >= _WORTH_A_THREAD and self.factors.is_factored:
+            problem = self.problem(measure)
+            if suits(self.factors, problem):
+                with ThreadPoolExecutor(1) as pool:
+                    pool.submit(lambda: self.reach)
+                    solved_sides(self.factors, problem)
+
+    @lazy
     def can_stop(self) -> Mask:
         """Per node: a walk from here is not lost for certain."""
         return can_reach(self.chain.pattern, self.stops, self.stopped) if len(self.avoided) else self.reach.hopeful
 
-    @cached_property
+    @lazy
     def passed(self) -> Mask:
         """Per node: some successful walk passes it, and goes on."""
         return self.reach.reached & self.reach.hopeful & ~self.stopped
 
-    @cached_property
+    @lazy
     def crossed(self) -> Mask:
         """Per arc: some successful walk crosses it."""
         return self.passed[self.chain.pattern.tail] & self.reach.hopeful[self.chain.pattern.head]
@@ -67,7 +79,7 @@ class Walk:
     def can_succeed(self) -> bool:
         return bool(self.reach.hopeful[self.start.nodes].any())
 
-    @cached_property
+    @lazy
     def must_succeed(self) -> bool:
         return not (self.reach.reached & ~self.reach.hopeful).any()
 

@@ -4,17 +4,17 @@ A formula written with these tells, entry by entry, whether its result keeps the
 the operations themselves is not added: it is smaller than the relative error that every solved input starts with.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pivotality.arrays import Floats
-from pivotality.linalg.compiler import kernel
+from pivotality.linalg.bounds import UNDERFLOW, divide_each, multiply_each
 from pivotality.linalg.pattern import Pattern, product
 
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
-UNDERFLOW = 2e-320  # a bound on what a few thousand operations lose below the smallest float
 
 
 @dataclass(slots=True)
@@ -45,20 +45,10 @@ class Bounded:
         return Bounded(self.value - other.value, self.error + other.error)
 
     def __mul__(self, other: "Bounded") -> "Bounded":
-        return self._combine(other, divide=False)
+        return Bounded(*_by_entry(multiply_each, self.value, self.error, other.value, other.error))
 
     def __truediv__(self, other: "Bounded") -> "Bounded":
-        """Every divisor here is positive. One that its error could make 0, or that overflowed, bounds nothing."""
-        return self._combine(other, divide=True)
-
-    def _combine(self, other: "Bounded", *, divide: bool) -> "Bounded":
-        shape, parts = self.value.shape, (self.value, self.error, other.value, other.error)
-        if other.value.shape != shape:
-            shape = np.broadcast_shapes(shape, other.value.shape)
-        flat = [(part if part.shape == shape else np.full(shape, part)).ravel() for part in parts]
-        out = np.empty((2, *shape))
-        _combine(flat[0], flat[1], flat[2], flat[3], out.reshape(2, -1), divide)
-        return Bounded(out[0], out[1])
+        return Bounded(*_by_entry(divide_each, self.value, self.error, other.value, other.error))
 
     def scaled(self, factor: Floats | float) -> "Bounded":
         """Times a non-negative weight, which may itself have underflowed when it was scaled."""
@@ -75,20 +65,6 @@ class Bounded:
         """The matrix with these non-negative entries, times this vector."""
         error = product(pattern, entries, self.error) + _underflow(self.value)
         return Bounded(product(pattern, entries, self.value), error)
-
-
-@kernel
-def _combine(a: Floats, a_error: Floats, b: Floats, b_error: Floats, out: Floats, divide: bool) -> None:
-    value, error = out[0], out[1]
-    if divide:
-        for i in range(len(a)):
-            value[i] = a[i] / b[i]
-            least = b[i] - b_error[i]
-            error[i] = (a_error[i] + abs(value[i]) * b_error[i]) / (least if least > 0 else 0.0) + UNDERFLOW
-    else:
-        for i in range(len(a)):
-            value[i] = a[i] * b[i]
-            error[i] = abs(a[i]) * b_error[i] + (abs(b[i]) + b_error[i]) * a_error[i] + UNDERFLOW
 
 
 def _underflow(values: Floats) -> float:
@@ -110,6 +86,15 @@ class Dual:
     def given(cls, value: Floats, slope: Floats | float) -> "Dual":
         return cls(Bounded.given(value), Bounded.given(np.full(value.shape, slope)))
 
+    @classmethod
+    def of(cls, planes: Floats) -> "Dual":
+        return cls(Bounded(planes[0], planes[1]), Bounded(planes[2], planes[3]))
+
+    @property
+    def planes(self) -> tuple[Floats, ...]:
+        """For a kernel."""
+        return self.value.value, self.value.error, self.slope.value, self.slope.error
+
     @property
     def mean(self) -> Bounded:
         """The mean time or cost of the walks in the sum."""
@@ -124,9 +109,6 @@ class Dual:
     def __add__(self, other: "Dual") -> "Dual":
         return Dual(self.value + other.value, self.slope + other.slope)
 
-    def __sub__(self, other: "Dual") -> "Dual":
-        return Dual(self.value - other.value, self.slope - other.slope)
-
     def __mul__(self, other: "Dual") -> "Dual":
         return Dual(self.value * other.value, self.slope * other.value + self.value * other.slope)
 
@@ -139,3 +121,13 @@ class Dual:
 
     def totals(self, groups: np.ndarray, count: int) -> "Dual":
         return Dual(self.value.totals(groups, count), self.slope.totals(groups, count))
+
+
+def _by_entry(operation: Callable[[tuple[Floats, ...], Floats], None], *operands: Floats) -> Floats:
+    shape = operands[0].shape
+    if operands[-1].shape != shape:
+        shape = np.broadcast_shapes(shape, operands[-1].shape)
+    out = np.empty((2, *shape))
+    flat = [(operand if operand.shape == shape else np.full(shape, operand)).ravel() for operand in operands]
+    operation(tuple(flat), out.reshape(2, -1))
+    return out

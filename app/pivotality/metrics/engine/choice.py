@@ -9,7 +9,7 @@ from pivotality.linalg.team import single_threaded_blas
 from pivotality.metrics.engine.direct import Direct
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.engine.green import Green, Problem
-from pivotality.metrics.engine.update import MOST_UPDATED, InexactError, Update, updated_nodes
+from pivotality.metrics.engine.update import InexactError, Update, suits
 from pivotality.metrics.trace import current_trace, phase
 
 Result = TypeVar("Result")
@@ -23,10 +23,9 @@ def solved(factors: Factors, problem: Problem, read: Callable[[Green], Result]) 
 def solved_together(factors: Factors, problems: Sequence[Problem], read: Callable[..., Result]) -> Result:
     """The same for a result that is read from several problems at once."""
     trace = current_trace()
-    is_small = all(len(updated_nodes(factors.chain, problem.stops)) <= MOST_UPDATED for problem in problems)
     # Overflow and 0/0 are expected here: they become infinite error bounds, which `accept` turns away.
     with np.errstate(all="ignore"), single_threaded_blas(), phase("score"):
-        if factors.engine.low_rank and is_small:
+        if all(suits(factors, problem) for problem in problems):
             try:
                 result = read(*(Update(factors, problem) for problem in problems))
             except InexactError:

@@ -1,15 +1,16 @@
 """G from a factor of its own. Nothing is subtracted, so only the range of a float can spoil an entry."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from pivotality.arrays import Floats, Indices
+from pivotality.lazy import lazy
+from pivotality.linalg.bounds import UNDERFLOW
 from pivotality.linalg.factor import Planes
 from pivotality.linalg.pattern import product
 from pivotality.linalg.solve import lane, new_lanes, solve_block, solve_dual
-from pivotality.metrics.engine.bounded import UNDERFLOW, Bounded, Dual
+from pivotality.metrics.engine.bounded import Bounded, Dual
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.engine.green import Green, Problem, Sites
 from pivotality.metrics.trace import phase
@@ -53,14 +54,14 @@ class Direct(Green):
         value, slope, rounding = planes.value[places], planes.slope[places], self.solver.rounding
         return Dual(Bounded(value, rounding * value), Bounded(slope, rounding * slope))
 
-    @cached_property
+    @lazy
     def row(self) -> Dual:
         start, (sums, row) = self.problem.start, self._row
         before = [1.0 + start.share @ plane[start.nodes] / _SMALL for plane in self._column[0]]
         floor = Planes(before[0] * sums.value, before[1] * sums.value + before[0] * sums.slope)
         return self._bounded(row, floor)
 
-    @cached_property
+    @lazy
     def success(self) -> Dual:
         sums, success = self._column
         # A lost step also loses the time that would have followed it, which is at most the largest slope.
@@ -71,13 +72,13 @@ class Direct(Green):
         rounding, underflow = self.solver.rounding, self._underflow
         return Dual(*(Bounded(x, rounding * x + underflow * low) for x, low in zip(planes, floor, strict=True)))
 
-    @cached_property
+    @lazy
     def _row(self) -> tuple[Planes, Planes]:
         start = np.zeros(self._chain.pattern.size)
         start[self.problem.start.nodes] = self.problem.start.share
         return self._solve(start, 0.0, transposed=True)
 
-    @cached_property
+    @lazy
     def _column(self) -> tuple[Planes, Planes]:
         pattern, problem = self._chain.pattern, self.problem
         targets = self._chain.mask(problem.stops[problem.succeeds]).astype(np.float64)

@@ -3,8 +3,7 @@
 import hashlib
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from pivotality.arrays import Floats, Indices, Mask
 from pivotality.graph.model import Graph
 from pivotality.graph.reachability import can_reach
 from pivotality.graph.removal import Removal
+from pivotality.lazy import lazy
 from pivotality.linalg.analysis import Analysis, analyse
 from pivotality.linalg.factor import Factor, Matrix, factor
 from pivotality.linalg.invert import Inverse, factor_and_invert
@@ -53,24 +53,38 @@ class Factors:
         self.removal = removal
         self._key = (graph.id, removal and removal.key)
         self._held: dict[Hashable, object] = {}
+        self._latest: dict[Hashable, Any] = {}
 
     @property
     def present(self) -> Mask:
         """Per node: it has not been removed."""
         return np.ones(self.graph.node_count, np.bool_) if self.removal is None else self.removal.nodes_left(self.graph)
 
-    @cached_property
+    @lazy
     def chain(self) -> Chain:
         with phase("prepare"):
             return self._get("chain", lambda: build_chain(self.graph, self.removal))
 
-    @cached_property
+    @lazy
     def analysis(self) -> Analysis:
         chain = self.chain
         with phase("order"):
             return self._get(
                 "analysis", lambda: analyse(chain.pattern, chain.component, len(chain.root), symmetric=chain.symmetric)
             )
+
+    @property
+    def is_factored(self) -> bool:
+        """Whether the whole chain's factor is in the cache now."""
+        return (*self._key, ("factor", None)) in self.engine.cache
+
+    def latest(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        """A memo of one entry, for what is too large or too particular to cache."""
+        if key not in self._latest:
+            self._latest.clear()
+            self._latest[key] = build()
+        value: Value = self._latest[key]
+        return value
 
     def price(self, *, selected: bool) -> Price:
         return price_of(self.analysis, len(self.chain.weight), selected=selected)
@@ -103,7 +117,7 @@ class Factors:
 
         return self._get_priced(("inverse", _key(stops), slopes.name), build, selected=True)
 
-    @cached_property
+    @lazy
     def _structure(self) -> Structure:
         chain, analysis = self.chain, self.analysis
         with phase("order"):

@@ -5,17 +5,20 @@ Callers mask those by reachability.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import NamedTuple
 
 import numpy as np
 
-from pivotality.arrays import Floats, Indices, Mask
+from pivotality.arrays import Floats, Indices, Mask, Offsets
 from pivotality.metrics.engine.bounded import SMALLEST, Bounded, Dual
 from pivotality.metrics.engine.chain import Slopes
 
 PROMISE = 1e-9
-_CHUNK = 8192  # nodes at a time, so that a formula's temporaries stay in the processor's cache
+_LEAST_SHARED = 5  # chunks
+_CHUNK = 12_000  # nodes at a time, so that a formula's temporaries stay in the processor's cache
 
 
 class Start(NamedTuple):
@@ -91,3 +94,20 @@ def in_range(values: Floats) -> Floats:
 
 def chunks(count: int) -> Iterator[slice]:
     return (slice(start, start + _CHUNK) for start in range(0, count, _CHUNK))
+
+
+def for_chunks(places: Offsets, work: Callable[[Offsets], None]) -> None:
+    """On two cores where there are many. The first chunk runs alone, and so makes whatever the others share."""
+    parts = [places[part] for part in chunks(len(places))]
+
+    def do(some: list[Offsets]) -> None:
+        for part in some:
+            work(part)
+
+    if len(parts) < _LEAST_SHARED:
+        return do(parts)
+    do(parts[:1])
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(copy_context().run, do, parts[1::2])
+        do(parts[2::2])
+    return other.result()

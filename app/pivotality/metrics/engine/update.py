@@ -11,11 +11,10 @@ bounds the derivative, so one estimate covers N⁻¹, q, the row, the diagonal a
 A dual vector over U is stacked as (value; slope), and a dual matrix M as [[M, 0], [M', M]].
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from pivotality.arrays import Floats, Indices
+from pivotality.lazy import lazy
 from pivotality.linalg.compiler import inner, kernel
 from pivotality.linalg.pointers import Pointer, at
 from pivotality.linalg.quads import LANES
@@ -25,6 +24,8 @@ from pivotality.metrics.engine.chain import Chain
 from pivotality.metrics.engine.factors import EPSILON, Factors
 from pivotality.metrics.engine.green import Green, Problem, Sites
 from pivotality.metrics.trace import phase
+
+Sides = tuple[Floats, Floats]  # solved lanes, and their slopes
 
 MOST_UPDATED = 11  # nodes in U; each four cost another pass over the factor, and more memory
 
@@ -42,6 +43,34 @@ def updated_nodes(chain: Chain, stops: Indices) -> Indices:
     return np.array([*stops, *sorted(roots)], np.int32)
 
 
+def suits(factors: Factors, problem: Problem) -> bool:
+    return factors.engine.low_rank and len(updated_nodes(factors.chain, problem.stops)) <= MOST_UPDATED
+
+
+def solved_sides(factors: Factors, problem: Problem) -> tuple[Sides, Sides]:
+    """Z's rows at U and then the start's row; and Z's columns at U. A query often needs the same ones twice running."""
+    chain, start = factors.chain, problem.start
+    updated = updated_nodes(chain, problem.stops)
+
+    def sides(transposed: bool) -> Sides:
+        values, slopes = (new_lanes(chain.pattern.size, len(updated) + transposed) for _ in range(2))
+        for side, node in enumerate(updated):
+            lane(values, side)[node] = 1.0
+        if transposed:
+            lane(values, len(updated))[start.nodes] = start.share
+            lane(values, len(updated))[problem.stops] = 0.0
+        factor, entries = factors.solver(None).factor, problem.slopes.entries
+        with phase("solve"):
+            solve_dual(factor, chain.pattern, entries, (values, slopes), transposed=transposed)
+        return values, slopes
+
+    def both() -> tuple[Sides, Sides]:
+        rows = sides(transposed=True)
+        return rows, rows if chain.symmetric else sides(transposed=False)
+
+    return factors.latest((problem.slopes.name, *(part.tobytes() for part in (problem.stops, *start))), both)
+
+
 class Update(Green):
     def __init__(self, factors: Factors, problem: Problem) -> None:
         super().__init__(problem)
@@ -53,28 +82,13 @@ class Update(Green):
         self.symmetric = chain.symmetric
         self.updated = updated_nodes(chain, problem.stops)
         size = len(self.updated)
-        with phase("solve"):
-            self.rows = self._solve(chain, transposed=True)
-            self.columns = self.rows if chain.symmetric else self._solve(chain, transposed=False)
+        self.rows, self.columns = solved_sides(factors, problem)
         self._invert()
         at_updated = gather(self.rows, self.updated, size + 1)
         self.start = self.left(at_updated[:, size].reshape(2 * size, 1))
         ends = np.zeros((2 * size, 1))
         ends[np.flatnonzero(problem.succeeds)] = 1.0
         self.ends = (-ends, np.abs(self.solve_right @ ends))  # q has G's form, for a node j with Z_ij = 0
-
-    def _solve(self, chain: Chain, *, transposed: bool) -> tuple[Floats, Floats]:
-        """Z's columns at U; or its rows at U, and then the start's row."""
-        size, start = len(self.updated), self.problem.start
-        values, slopes = (new_lanes(chain.pattern.size, size + transposed) for _ in range(2))
-        for side, node in enumerate(self.updated):
-            lane(values, side)[node] = 1.0
-        if transposed:
-            lane(values, size)[start.nodes] = start.share
-            lane(values, size)[self.problem.stops] = 0.0
-        entries = self.problem.slopes.entries
-        solve_dual(self._solver.factor, chain.pattern, entries, (values, slopes), transposed=transposed)
-        return values, slopes
 
     def _invert(self) -> None:
         size = len(self.updated)
@@ -104,7 +118,7 @@ class Update(Green):
         """G_ij from Z_ij, node i's left parts and node j's right parts (Z_Uj, |m|)."""
         out = np.empty((4, len(z[0])))
         _correct(z, left[0], left[1], right[0], right[1], self._solver.rounding, out)
-        return Dual(Bounded(out[0], out[2]), Bounded(out[1], out[3]))
+        return Dual.of(out)
 
     def at(self, nodes: Indices) -> Sites:
         return _UpdateSites(self, nodes)
@@ -136,13 +150,13 @@ class _UpdateSites(Sites):
         self._rows = gather(green.rows, nodes, self._size + 1)
         self._z_uj = np.ascontiguousarray(self._rows[:, :-1]).reshape(2 * self._size, len(nodes))
 
-    @cached_property
+    @lazy
     def left(self) -> tuple[Floats, Floats, Floats]:
         if self.green.symmetric:
             return self.green.left(self._z_uj)
         return self.green.left(gather(self.green.columns, self.nodes, self._size).reshape(self._z_uj.shape))
 
-    @cached_property
+    @lazy
     def right(self) -> tuple[Floats, Floats]:
         return self._z_uj, self.left[2] if self.green.symmetric else np.abs(self.green.solve_right @ self._z_uj)
 
@@ -159,7 +173,7 @@ class _UpdateSites(Sites):
         return self.green.corrected((planes.value[self.nodes], planes.slope[self.nodes]), self.left, self.right)
 
 
-def gather(solved: tuple[Floats, Floats], nodes: Indices, count: int) -> Floats:
+def gather(solved: Sides, nodes: Indices, count: int) -> Floats:
     """The first `count` lanes at these nodes, as (value or slope, lane, node)."""
     out = np.empty((2, count, len(nodes)))
     for plane, lanes in zip(out, solved, strict=True):
@@ -185,10 +199,10 @@ def _transposed(stacked: Floats) -> Floats:
 def _correct(
     z: tuple[Floats, Floats], h: Floats, spread: Floats, z_uj: Floats, m: Floats, rounding: float, out: Floats
 ) -> None:
-    """out is (G, G', and the error of each). A stacked matrix with a single column stands for all its columns."""
+    """out is G, its error, G' and its error. A stacked matrix with a single column stands for all its columns."""
     size, count = len(h) // 2, out.shape[1]
     for plane in range(2):
-        whole, value, error = z[plane], at(out, plane * count), at(out, (plane + 2) * count)
+        whole, value, error = z[plane], at(out, 2 * plane * count), at(out, (2 * plane + 1) * count)
         for k in range(count):
             value[k], error[k] = whole[k], rounding * whole[k] + _FLOOR
         for u in range(size):
