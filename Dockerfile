@@ -3,7 +3,7 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY app app
 RUN python -m venv /opt/pivotality \
-    && /opt/pivotality/bin/pip install --no-cache-dir --constraint constraints.txt .
+    && /opt/pivotality/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres,dask]"
 
 FROM python:3.12-slim
 RUN useradd --uid 10001 --create-home pivotality && install -d -o pivotality -g pivotality /data

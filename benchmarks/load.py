@@ -6,7 +6,6 @@ Every answer is held to SciPy's sparse LU. The exit status is 1 if any is wrong,
 
 import argparse
 import json
-import lzma
 import multiprocessing
 import random
 import sys
@@ -17,60 +16,21 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import psutil
 from harness import call, own_server
-from scipy import sparse
-from scipy.sparse.linalg import splu
+from reference import SparseLU, answer_scores, largest_component
+from samples import from_file, grid, ring_with_chords
 
 CACHE_BYTES = 100_000_000
 WINDOWS = 6
 
 
-def grid(side):
-    nodes = np.arange(side * side).reshape(side, side)
-    return np.hstack([[nodes[:-1].ravel(), nodes[1:].ravel()], [nodes[:, :-1].ravel(), nodes[:, 1:].ravel()]]).T
-
-
-def ring_with_chords(size, chords):
-    ring = np.arange(size)
-    return np.vstack([np.c_[ring, np.roll(ring, 1)], np.random.default_rng(size).integers(size, size=(chords, 2))])
-
-
-def graph_body(edges):
-    return json.dumps({"directed": False, "edges": edges.tolist()}, separators=(",", ":")).encode()
-
-
-def reference(edges, source, target, nodes):
-    """The hitting time, then each node's probability and transit time, from G = (I − P)⁻¹ without the target."""
-    one_way = sparse.coo_array((np.ones(len(edges)), edges.T), shape=(edges.max() + 1,) * 2).tocsr()
-    weights = one_way + one_way.T - sparse.diags_array(one_way.diagonal())
-    degree = weights.sum(axis=1)
-    kept = np.arange(len(degree)) != target
-    laplacian = (sparse.diags_array(degree) - weights).tocsr()[kept][:, kept].tocsc()
-    lu = splu(laplacian, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-
-    def times_g(vector):
-        result = np.zeros(len(degree))
-        result[kept] = lu.solve((degree * vector)[kept])
-        return result
-
-    hitting = times_g(np.ones(len(degree)))
-    values = [hitting[source]]
-    for node in nodes:
-        column = times_g(np.arange(len(degree)) == node)
-        twice = times_g(column)
-        to_node = twice[source] / column[source] - twice[node] / column[node]
-        values += [column[source] / column[node], to_node + hitting[node]]
-    return values
-
-
 def count_wrong(graphs, answers):
     wrong = 0
     for (index, source, target), bodies in answers.items():
+        weights = graphs[index].matrix()
+        lu = SparseLU(weights, largest_component(weights), target)
         for body, count in bodies.items():
-            answer = json.loads(body)
-            rows = answer["ranking"]
-            found = [answer["hitting_time"], *(row[key] for row in rows for key in ("probability", "transit"))]
-            expected = reference(graphs[index], source, target, [int(row["node"]) for row in rows])
-            wrong += count * (len(rows) != 3 or not np.allclose(found, expected, rtol=1e-6, atol=0))  # LU subtracts
+            found, nodes = answer_scores(json.loads(body))
+            wrong += count * (len(nodes) != 3 or not np.allclose(found, lu.scores(source, nodes), rtol=1e-9, atol=0))
     return wrong
 
 
@@ -85,7 +45,7 @@ def watch(port, pid, seconds):
 
 
 def run(port, server, graphs, options):
-    *mixed, large = map(graph_body, graphs)
+    *mixed, large = (graph.body() for graph in graphs)
     ids = [json.loads(call(port, "POST", "/v1/graphs", body)[1])["id"] for body in mixed]
     answers, statuses, latencies = defaultdict(Counter), [], defaultdict(list)
 
@@ -97,7 +57,7 @@ def run(port, server, graphs, options):
         return body if status < 300 else None
 
     def rank(index, graph, pair, kind):
-        source, target = random.Random(pair).sample(range(1, int(graphs[index].max())), 2)
+        source, target = random.Random(pair).sample(range(1, int(graphs[index].edges.max())), 2)
         began = time.monotonic()
         if body := send("POST", "/v1/pivotality", {"graph": graph, "source": source, "target": target, "limit": 3}):
             answers[index, source, target].update([body])
@@ -140,17 +100,13 @@ def report(latencies, samples, metrics, seconds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--roads", help="a connected graph in PACE's .gr.xz format; default: a 1000 × 1000 grid")
+    parser.add_argument("--roads", help="a file with a connected graph; default: a 1000 × 1000 grid")
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--clients", type=int, default=32)
     parser.add_argument("--pause", type=float, default=0.05, help="seconds between a client's requests")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="such as max_waiting=4")
     options = parser.parse_args()
-    if options.roads:
-        with lzma.open(options.roads, "rt") as text:
-            large = np.loadtxt(text, dtype=np.int64, comments=["c", "p"]) - 1
-    else:
-        large = grid(1000)
+    large = from_file(options.roads) if options.roads else grid(1000)
     graphs = [ring_with_chords(68, 11), grid(25), ring_with_chords(3000, 6000), ring_with_chords(20_000, 1000)]
     graphs += [*map(grid, (100, 130, 160, 190, 220)), large]
     with own_server(**{"cache_bytes": CACHE_BYTES} | dict(pair.split("=") for pair in options.set)) as (port, server):

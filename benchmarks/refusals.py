@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 from harness import call, own_server, peak_bytes
-from load import graph_body, grid
+from samples import Sample, grid
 
 from pivotality.limits import Limits
 
@@ -22,7 +22,7 @@ WALK = b'{"graph":"example","source":"1","target":"4",'
 
 def expander():
     edges = np.random.default_rng(0).integers(300_000, size=(1_200_000, 2))
-    return b'{"source":%d,"target":%d,"graph":%b}' % (*edges[:2, 0], graph_body(edges))
+    return b'{"source":%d,"target":%d,"graph":%b}' % (*edges[:2, 0], Sample(edges).body())
 
 
 def many_nodes():
@@ -43,7 +43,7 @@ CASES = {
         lambda: WALK + b'"avoid":[' + b"[]," * (LIMITS.max_set_size - 1) + b"1]}",
         422,
     ),
-    "answer size": ("/v1/fundamental-matrix", lambda: b'{"target":0,"graph":%b}' % graph_body(grid(100)), 413),
+    "answer size": ("/v1/fundamental-matrix", lambda: b'{"target":0,"graph":%b}' % grid(100).body(), 413),
 }
 
 

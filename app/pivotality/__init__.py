@@ -1,1 +1,52 @@
-"""Avoidance Markov metrics and pivotality ranking."""
+"""Avoidance Markov metrics and pivotality ranking.
+
+>>> import pivotality
+>>> answer = pivotality.rank([[0, 1, 1], [0, 0, 1], [0, 0, 0]], source=0, target=2)
+>>> answer["hitting_time"], answer["ranking"][0]["ath"]
+(1.5, -0.5)
+
+The names in `__all__` are the public API. The modules are internal.
+"""
+
+from typing import TYPE_CHECKING
+
+from pivotality.errors import PivotalityError
+
+if TYPE_CHECKING:
+    from pivotality.library import (
+        Graph,
+        avoidance,
+        centrality,
+        fundamental_matrix,
+        load,
+        paths,
+        rank,
+        rank_links,
+        transit,
+    )
+
+__all__ = [
+    "Graph",
+    "PivotalityError",
+    "avoidance",
+    "centrality",
+    "fundamental_matrix",
+    "load",
+    "paths",
+    "rank",
+    "rank_links",
+    "transit",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """NumPy and the kernels load on first use, so that the command's `--help` is instant."""
+        if name not in __all__:
+            raise AttributeError(f"module 'pivotality' has no attribute {name!r}")
+        from pivotality import library
+
+        return getattr(library, name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -6,6 +6,7 @@ from typing import Any
 
 from pivotality.errors import InvalidInputError, NotFoundError
 from pivotality.formats.native import graph_from_json
+from pivotality.graph.examples import example_1
 from pivotality.graph.model import Graph
 from pivotality.limits import Limits
 from pivotality.metrics.engine import Engine
@@ -14,11 +15,7 @@ from pivotality.store.graphs import GraphStore, GraphSummary, summarise
 
 # The paper's first example answers to this name in every service, so that there is always a graph to try.
 EXAMPLE_ALIAS = "example"
-EXAMPLE_JSON: dict[str, Any] = {
-    "name": "Two routes from 1 to 4",
-    "directed": True,
-    "edges": [["1", "2"], ["2", "3"], ["3", "4"], ["1", "5"], ["5", "4"], ["4", "1"]],
-}
+EXAMPLE_JSON: dict[str, Any] = {key: value for key, value in example_1()["graph"].items() if key != "nodes"}
 
 
 class Catalog:

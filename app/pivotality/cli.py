@@ -1,13 +1,11 @@
 """The `pivotality` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-from pivotality.errors import PivotalityError
+from pivotality.commands import queries
+from pivotality.commands.terminal import one_line_errors, quick_imports
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -29,28 +27,12 @@ def serve(
 
     Settings come from PIVOTALITY_* variables, such as PIVOTALITY_DATA_DIR and PIVOTALITY_API_KEYS.
     """
-    with _quick_imports():
+    with quick_imports():
         from pivotality.api.server import run_server
 
-    with _one_line_errors():
+    with one_line_errors():
         run_server(host, port, allow_unauthenticated=allow_unauthenticated)
 
 
-@contextmanager
-def _quick_imports() -> Iterator[None]:
-    """Imports make many objects and almost no garbage, so collecting during or after them only costs time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-@contextmanager
-def _one_line_errors() -> Iterator[None]:
-    try:
-        yield
-    except PivotalityError as error:
-        typer.echo(f"Error: {' '.join(error.message.splitlines())}", err=True)
-        raise typer.Exit(1) from None
+app.command()(queries.rank)
+app.command()(queries.avoidance)

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pivotality.api.machine import cgroup_memory_limits
 from pivotality.api.routes import queries
+from pivotality.machine import cgroup_memory_limits
 from tests.api.test_problems import QUERY, problem
 from tests.components import wait_until
 from tests.metrics.large_graphs import expander

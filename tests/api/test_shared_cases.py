@@ -7,6 +7,10 @@ import pytest
 
 CASE_FILES = [
     "cases/core.json",
+    "cases/metrics.json",
+    "cases/extras.json",
+    "cases/paper.json",
+    "cases/published.json",
     "graphs/esnet-case.json",
 ]
 

@@ -12,6 +12,7 @@ from anyio import CapacityLimiter
 
 from pivotality.api.lanes import Lane
 from pivotality.errors import LimitExceededError, TooExpensiveError
+from pivotality.figure.drawing import WHOLE_NODES
 from pivotality.limits import Limits
 from pivotality.metrics.engine.cache import Cache
 from pivotality.metrics.trace import Trace, phase
@@ -19,6 +20,7 @@ from pivotality.metrics.trace import Trace, phase
 UNCOUNTED_BYTES = 1 << 18  # less than this is not worth the cache's lock
 
 # Rough rates. An item is a node or an edge. They choose a lane and size a reservation, and never change an answer.
+_LAYOUT_SECONDS_PER_NODE = 2e-4
 SECONDS_PER_ITEM = 2e-6
 _BYTES_PER_ITEM = 160  # the graph, its chain and its analysis while they are built
 BYTES_PER_VALUE = 90  # of an answer, as an object and then as text
@@ -124,3 +126,7 @@ class RequestCache(Cache):
                 yield
             finally:
                 admission.reserved_bytes -= size
+
+
+def admit_layout(node_count: int) -> None:
+    current_admission.get().expect(min(node_count, WHOLE_NODES) * _LAYOUT_SECONDS_PER_NODE)

@@ -1,21 +1,19 @@
 """Bytes in and bytes out. The event loop only moves them: all else runs in one call on a worker thread."""
 
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
 from io import BytesIO
 from typing import Any, NamedTuple, TypeVar
 
 from anyio import move_on_after, to_thread
-from pydantic_core import to_json
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from pivotality.api.admission import UNCOUNTED_BYTES, Admission, current_admission
 from pivotality.api.service import service_of
 from pivotality.errors import InvalidInputError, LimitExceededError, StalledError, UnsupportedFormatError
+from pivotality.formats.json_chunks import json_chunks
 from pivotality.formats.json_text import load_json
 from pivotality.metrics.trace import Trace, phase, tracing
-
-_SLICE_VALUES = 32_768  # values per call that holds the GIL
 
 # Parsing costs by the byte and by the value, and each value has one of these before or after it.
 _SEPARATORS = b",:[{<\n"
@@ -113,33 +111,7 @@ def _encoded(result: Result) -> tuple[int, Document]:
         return 200, result
     reply = result if isinstance(result, Reply) else Reply(result)
     with phase("encode"):
-        return reply.status, Document(list(_encode(reply.answer)), "application/json", reply.headers)
-
-
-def _encode(answer: Mapping[str, Any]) -> Iterator[bytes]:
-    """JSON in chunks: first all that is short, and then each long list a slice at a time."""
-    long = {key: rows for key, rows in answer.items() if isinstance(rows, list) and len(rows) > _slice_rows(rows)}
-    short = _json({key: value for key, value in answer.items() if key not in long})
-    if not long:
-        yield short
-        return
-    opening = b"{" if short == b"{}" else short[:-1] + b","
-    for key, rows in long.items():
-        yield opening + _json(key) + b":["
-        step = _slice_rows(rows)
-        for start in range(0, len(rows), step):
-            yield (b"," if start else b"") + _json(rows[start : start + step])[1:-1]
-        opening = b"],"
-    yield b"]}"
-
-
-def _slice_rows(rows: list[Any]) -> int:
-    width = len(rows[0]) if rows and isinstance(rows[0], list | dict) else 1
-    return _SLICE_VALUES // (width + 1) + 1
-
-
-def _json(value: object) -> bytes:
-    return to_json(value, inf_nan_mode="null")
+        return reply.status, Document(list(json_chunks(reply.answer)), "application/json", reply.headers)
 
 
 async def _stream(chunks: list[bytes]) -> AsyncIterator[bytes]:

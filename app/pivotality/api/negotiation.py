@@ -6,6 +6,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
+from pivotality.api.admission import admit_layout
 from pivotality.api.exchange import Document, Reply, Result
 from pivotality.api.querying import QueryRequest, answer_query
 from pivotality.formats.ranking_csv import ranking_csv
@@ -36,6 +37,7 @@ async def answer_ranking(
 
     def respond(engine: Engine, graph: Graph, query: QueryRequest) -> Result:
         if draw is not None and wanted == SVG:
+            admit_layout(graph.node_count)
             return Document([draw(engine, graph, query).encode()], SVG, _VARY | _INERT)
         answer = rank(engine, graph, query)
         if wanted == JSON:

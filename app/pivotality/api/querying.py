@@ -19,7 +19,15 @@ from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.fundamental import MOST_ENTRIES
 from pivotality.metrics.paths import MOST_PATHS
-from pivotality.metrics.queries import AvoidanceQuery, FundamentalQuery, LinkQuery, Paged, PathsQuery, PivotalityQuery
+from pivotality.metrics.queries import (
+    AvoidanceQuery,
+    FundamentalQuery,
+    LinkQuery,
+    Paged,
+    PathsQuery,
+    PivotalityQuery,
+    Query,
+)
 from pivotality.metrics.trace import phase
 from pivotality.validation import validated
 
@@ -82,7 +90,7 @@ def _admit(admission: Admission, engine: Engine, graph: Graph, query: OnGraph, l
     """Declare what the graph's size alone does not show: the sweeps that the query makes, its answer, and the fill."""
     items = graph.node_count + graph.edge_count
     admission.expect(items * _sweeps(graph, query) * SECONDS_PER_ITEM)
-    if graph.node_count > _ALWAYS_CHEAP_NODES and not admission.is_in_last_lane:
+    if isinstance(query, Query) and graph.node_count > _ALWAYS_CHEAP_NODES and not admission.is_in_last_lane:
         admission.expect(Factors(engine, graph).price(selected=True).flops / _FLOPS_PER_SECOND)
     admit_answer(min(_answer_values(graph, query), limits.max_answer_values), limits)  # the metric counts exactly
 

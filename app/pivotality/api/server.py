@@ -13,9 +13,9 @@ from pydantic import ValidationError
 from pivotality.api.access import is_loopback
 from pivotality.api.app import create_app
 from pivotality.api.logs import configure_logging
-from pivotality.api.machine import share_one_heap
 from pivotality.api.service import Service
 from pivotality.errors import InvalidInputError
+from pivotality.machine import share_one_heap
 from pivotality.settings import Settings
 
 logger = logging.getLogger("pivotality")

@@ -11,10 +11,11 @@ from starlette.requests import Request
 
 from pivotality.api.admission import RequestCache, admit_graph
 from pivotality.api.lanes import new_lanes
-from pivotality.api.machine import usable_cores, usable_memory
 from pivotality.api.monitor import Monitor
 from pivotality.catalog import Catalog
 from pivotality.errors import UnavailableError
+from pivotality.jobs.runner import executor_for
+from pivotality.machine import default_memory_budget, usable_cores
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.warmup import warm_up
 from pivotality.settings import Settings
@@ -22,8 +23,6 @@ from pivotality.store.database import Database
 from pivotality.store.graphs import GraphStore
 
 logger = logging.getLogger("pivotality")
-
-_MEMORY_SHARE = 0.6  # the rest is for the interpreter, for what the allocator keeps, and for other processes
 
 
 class Service:
@@ -33,13 +32,15 @@ class Service:
         self.settings = settings
         self.limits = settings.limits
         self.database = Database(settings)
-        memory_bytes = int(settings.memory_bytes or _MEMORY_SHARE * usable_memory())
+        memory_bytes = int(settings.memory_bytes or default_memory_budget())
         self.engine = Engine(
             max_flops=settings.max_flops,
             max_set_size=settings.max_set_size,
             max_answer_values=settings.max_answer_values,
         )
         self.engine.cache = RequestCache(int(settings.cache_bytes), memory_bytes)
+        self.job_engine = self.engine.allowing(settings.max_job_flops)
+        self.job_executor = executor_for(settings, self.job_engine)
         self.catalog = Catalog(GraphStore(self.database), self.engine, self.limits, admit=admit_graph)
         places = settings.lane_workers or max(2, usable_cores())
         self.lanes = new_lanes(places, settings.max_waiting, settings.max_wait_seconds)

@@ -16,7 +16,7 @@ _SHOWN = 5
 
 def find_node(graph: Graph, name: str, field: str) -> int:
     """The node with this ID, or else the only node with this label. `field` says where the name was given."""
-    node = _with_id(graph, name)
+    node = with_id(graph, name)
     if node is not None:
         return node
     labelled = _with_label(graph, name)
@@ -39,13 +39,13 @@ def search_nodes(graph: Graph, text: str) -> Offsets:
     found = graph.node_ids.containing(text)
     if graph.labels is not None:
         found |= graph.labels.containing(text)
-    node = _with_id(graph, text)
+    node = with_id(graph, text)
     exact = [node] if node is not None else _with_label(graph, text)
     found[exact] = False
     return np.concatenate([np.array(exact, dtype=np.int64), np.flatnonzero(found)])
 
 
-def _with_id(graph: Graph, name: str) -> int | None:
+def with_id(graph: Graph, name: str) -> int | None:
     node = bisect_left(graph.node_ids, name)
     return node if node < graph.node_count and graph.node_ids[node] == name else None
 

@@ -12,7 +12,7 @@ from pivotality.errors import BusyError, NotFoundError, PivotalityError, TooExpe
 from pivotality.formats.json_text import expanded, load_json
 from pivotality.graph.model import Graph
 from pivotality.jobs.executor import Executor
-from pivotality.jobs.kinds import QUERY_MODELS, Encode, Task, compute
+from pivotality.jobs.kinds import QUERY_MODELS, Task, compute
 from pivotality.metrics.engine import Engine
 from pivotality.store.blob import read_blob
 from pivotality.store.graphs import GraphStore
@@ -37,7 +37,6 @@ class Tools(NamedTuple):
     graphs: GraphStore
     engine: Engine
     executor: Executor
-    encode: Encode
     describe: Callable[[Exception], Mapping[str, Any]]  # as an RFC 9457 problem
 
 
@@ -94,7 +93,7 @@ class Attempt:
         query = validated(QUERY_MODELS[lease.type], expanded(load_json(request)))
         task = Task(lease.type, graph, query, lease.read("checkpoint"), self._check, self._offer)
         try:
-            return compute(task, tools.engine, tools.executor, tools.encode)
+            return compute(task, tools.engine, tools.executor)
         except TooExpensiveError as error:
             if (flops := error.estimate.get("flops", 0)) <= tools.engine.max_flops:
                 raise

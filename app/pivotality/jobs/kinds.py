@@ -1,6 +1,6 @@
 """The types of job: how each is checked when it is submitted, and how it is computed."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from io import BytesIO
@@ -10,6 +10,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from pivotality.errors import StorageError
+from pivotality.formats.json_chunks import json_chunks
 from pivotality.graph.model import Graph
 from pivotality.jobs.executor import Executor
 from pivotality.metrics.demand import DemandAnswer, DemandQuery, Totals, chunks_of, demand_answer, pairs_of
@@ -24,8 +25,6 @@ QUERY_MODELS: dict[str, type[Query]] = {name: kind.query for name, kind in QUERI
 ANSWER_TYPES: dict[str, Any] = {name: kind.answer for name, kind in QUERIES.items()} | {DEMAND: DemandAnswer}
 
 _OTHER_NODE_FIELDS = ("via", "candidates", "rows", "columns")
-
-Encode = Callable[[Mapping[str, Any]], Iterable[bytes]]
 
 
 class Task(NamedTuple):
@@ -61,17 +60,17 @@ def count_steps(engine: Engine, graph: Graph, query: Query) -> int:
     return 1
 
 
-def compute(task: Task, engine: Engine, executor: Executor, encode: Encode) -> list[bytes]:
+def compute(task: Task, engine: Engine, executor: Executor) -> list[bytes]:
     """The job's result, as JSON in chunks."""
     if isinstance(task.query, DemandQuery):
-        return list(encode(_demand(task, task.query, engine, executor)))
-    [result] = executor.results(task.graph, [partial(_answer, task.type, task.query, encode)], task.check)
+        return list(json_chunks(_demand(task, task.query, engine, executor)))
+    [result] = executor.results(task.graph, [partial(_answer, task.type, task.query)], task.check)
     return result
 
 
-def _answer(kind: str, query: Query, encode: Encode, engine: Engine, graph: Graph) -> list[bytes]:
+def _answer(kind: str, query: Query, engine: Engine, graph: Graph) -> list[bytes]:
     """Encoded where it is computed: bytes travel far faster than a million rows."""
-    return list(encode(QUERIES[kind].compute(engine, graph, query)))
+    return list(json_chunks(QUERIES[kind].compute(engine, graph, query)))
 
 
 def _demand(task: Task, query: DemandQuery, engine: Engine, executor: Executor) -> DemandAnswer:

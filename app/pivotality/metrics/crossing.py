@@ -10,10 +10,10 @@ from pivotality.arrays import Floats, Indices, Mask, Offsets
 from pivotality.linalg.bounds import entry, minus, plus, put, times
 from pivotality.linalg.compiler import kernel
 from pivotality.metrics.engine.bounded import Bounded, Dual
-from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.direct import Direct
 from pivotality.metrics.engine.green import PROMISE, Green, for_chunks
+from pivotality.metrics.queries import Measure
 from pivotality.metrics.scores import Passage
 from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability
 

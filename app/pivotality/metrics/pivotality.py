@@ -9,11 +9,10 @@ from pivotality.errors import InvalidInputError
 from pivotality.graph.model import Graph
 from pivotality.metrics.answers import NODE_COLUMNS, PivotalityAnswer
 from pivotality.metrics.engine import Engine
-from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.green import Green, for_chunks
 from pivotality.metrics.names import node_columns
-from pivotality.metrics.queries import PivotalityQuery
+from pivotality.metrics.queries import Measure, PivotalityQuery
 from pivotality.metrics.ranking import page_of
 from pivotality.metrics.report import Report
 from pivotality.metrics.rivals.classical_hitting import classical_hitting

@@ -8,6 +8,7 @@ from pivotality.graph.fields import NodeName, NonNegative
 
 Measure = Literal["time", "cost"]
 Metric = Literal["ath", "probability", "ch", "shp", "mf"]
+Include = Literal["visits", "sources", "flux", "distribution"]
 NodeSet = NodeName | list[NodeName]
 Link = tuple[NodeName, NodeName]
 
@@ -58,7 +59,7 @@ class WalkQuery(StoppingQuery):
 class AvoidanceQuery(Paged, WalkQuery):
     """How likely is success, and how long does a successful walk take?"""
 
-    include: list[Literal["visits", "sources", "flux", "distribution"]] = Field(
+    include: list[Include] = Field(
         [], description="Lists to add to the answer. `limit` and `offset` apply to each but `distribution`."
     )
     max_steps: int = Field(100, ge=0, le=1_000_000, description="The last number of steps in `distribution`.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from pivotality.arrays import Floats, Mask, Offsets
 from pivotality.metrics.answers import RankingAnswer, Role
-from pivotality.metrics.engine.chain import Measure
+from pivotality.metrics.queries import Measure
 from pivotality.metrics.ranking import Page
 from pivotality.metrics.report import Report, number, numbers, table
 from pivotality.metrics.walk import Outcome, Walk

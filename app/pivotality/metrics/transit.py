@@ -8,10 +8,9 @@ from pivotality.graph.model import Graph
 from pivotality.metrics.answers import TransitAnswer
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.bounded import Dual
-from pivotality.metrics.engine.chain import Measure
 from pivotality.metrics.engine.choice import solved, solved_together
 from pivotality.metrics.engine.green import Green
-from pivotality.metrics.queries import TransitQuery
+from pivotality.metrics.queries import Measure, TransitQuery
 from pivotality.metrics.report import Report, number
 from pivotality.metrics.walk import UNREACHABLE, Outcome, Walk, as_probability, nodes_in, walk_of
 

@@ -12,12 +12,12 @@ from pivotality.graph.reachability import Reach, can_reach, explore, reached_fro
 from pivotality.lazy import lazy
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.bounded import Dual
-from pivotality.metrics.engine.chain import Measure, Slopes
+from pivotality.metrics.engine.chain import Slopes
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.engine.green import Green, Problem, Start, chunks
 from pivotality.metrics.engine.update import solved_sides, suits
 from pivotality.metrics.names import Names
-from pivotality.metrics.queries import StoppingQuery, WalkQuery
+from pivotality.metrics.queries import Measure, StoppingQuery, WalkQuery
 from pivotality.metrics.trace import phase
 
 

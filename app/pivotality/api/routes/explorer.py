@@ -9,11 +9,10 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from pivotality.api.admission import current_admission
+from pivotality.api.admission import admit_layout
 from pivotality.api.models import OnGraph, Warnings
 from pivotality.api.problems import problems
 from pivotality.api.querying import answer_query, query_body
-from pivotality.figure.drawing import WHOLE_NODES
 from pivotality.graph.fields import Notice
 from pivotality.graph.model import Graph
 from pivotality.metrics.answers import Label, Node
@@ -23,8 +22,6 @@ from pivotality.metrics.queries import Closed, NodeSet
 from pivotality.rendering import part_layout, whole_layout
 
 router = APIRouter()
-
-_SECONDS_PER_NODE = 2e-4  # rough: it only chooses a lane
 
 # Not `mimetypes`: it reads the Windows registry, where .js may be text/plain, and a browser then refuses the module.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -115,7 +112,7 @@ def _contents() -> dict[str, bytes]:
 
 def _layout(engine: Engine, graph: Graph, query: LayoutRequest) -> LayoutAnswer:
     focus = Names(engine, graph).each(query.focus, "focus")
-    current_admission.get().expect(min(graph.node_count, WHOLE_NODES) * _SECONDS_PER_NODE)
+    admit_layout(graph.node_count)
     drawing = whole_layout(engine, graph) or part_layout(engine, graph, focus)
     nodes = [
         PlacedNode(id=graph.node_ids[node], label=graph.label(node), x=x, y=y)

@@ -13,7 +13,7 @@ from pivotality.api.exchange import Document, Reply, read_body, respond
 from pivotality.api.models import GraphAnswer, GraphBody
 from pivotality.api.openapi import json_body
 from pivotality.api.problems import problems
-from pivotality.api.routes.graphs import GraphId, _store
+from pivotality.api.routes.graphs import GraphId, stored
 from pivotality.api.service import service_of
 from pivotality.catalog import EXAMPLE_JSON
 from pivotality.errors import InvalidInputError
@@ -73,7 +73,7 @@ async def import_graph(request: Request, options: Annotated[ReadOptions, Query()
             data, file_name, fields = _upload(body, request.headers.get("content-type", ""))
             chosen = validated(ReadOptions, fields | options.model_dump(exclude_none=True))
             imported = read_graph(data, chosen, limits=service.limits, reserve=_reserve)
-        reply = _store(service.catalog, imported.graph, imported.name or listable(file_name))
+        reply = stored(service.catalog, imported.graph, imported.name or listable(file_name))
         # A name that only the file gave is not worth a warning where the graph already has one.
         kept = [warning for warning in reply.answer["warnings"] if chosen.name or warning["code"] != "name-kept"]
         own = {"edge_count": imported.edge_count, "used": imported.used, "warnings": imported.warnings + kept}

@@ -62,7 +62,7 @@ async def store_graph(request: Request) -> Response:
         with phase("parse"):
             data = json_object(body)
             graph = graph_from_json(data, service_of(request).limits)
-        return _store(service_of(request).catalog, graph, graph_name(data))
+        return stored(service_of(request).catalog, graph, graph_name(data))
 
     return await respond(work)
 
@@ -106,7 +106,7 @@ async def find_nodes(request: Request, graph_id: GraphId, search: Annotated[Sear
     return await respond(work)
 
 
-def _store(catalog: Catalog, graph: Graph, name: str | None) -> Reply:
+def stored(catalog: Catalog, graph: Graph, name: str | None) -> Reply:
     summary, is_new = catalog.add(graph, name)
     warnings = []
     if name is not None and name != summary["name"]:

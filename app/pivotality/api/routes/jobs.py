@@ -10,7 +10,7 @@ from anyio import to_thread
 from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request, Response
 from starlette.responses import StreamingResponse
 
-from pivotality.api.exchange import Reply, _encode, admitted, json_object, read_body, respond
+from pivotality.api.exchange import Reply, admitted, json_object, read_body, respond
 from pivotality.api.job_models import (
     REQUEST_MODELS,
     Envelope,
@@ -27,9 +27,10 @@ from pivotality.api.querying import bounded
 from pivotality.api.service import Service, service_of
 from pivotality.catalog import EXAMPLE_ALIAS, EXAMPLE_JSON
 from pivotality.errors import InvalidFieldsError, PivotalityError
+from pivotality.formats.json_chunks import json_chunks
 from pivotality.jobs.attempt import Tools
 from pivotality.jobs.kinds import DEMAND, count_steps
-from pivotality.jobs.runner import Runner, executor_for
+from pivotality.jobs.runner import Runner
 from pivotality.metrics.demand import DemandQuery, demand
 from pivotality.metrics.trace import phase
 from pivotality.store.graphs import GraphStore
@@ -42,8 +43,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
     settings = service.settings
     store = JobStore(service.database, expiry_seconds=settings.job_expiry_seconds, max_queued=settings.max_queued_jobs)
-    engine = service.engine.allowing(settings.max_job_flops)
-    tools = Tools(GraphStore(service.database), engine, executor_for(settings, engine), _encode, _problem)
+    tools = Tools(GraphStore(service.database), service.job_engine, service.job_executor, _problem)
     runner = app.state.job_runner = Runner(store, tools, settings)
     service.job_queue_depth = store.queue_depth
     runner.start()
@@ -136,10 +136,10 @@ async def get_job_result(request: Request, job_id: JobId) -> Response:
 
 
 @router.delete("/{id}", summary="Cancel or delete a job", status_code=204, responses=problems(404))
-def delete_job(request: Request, job_id: JobId) -> None:
+async def delete_job(request: Request, job_id: JobId) -> None:
     """A queued or running job becomes `cancelled`. One that has ended is deleted, with its result."""
     if job_id != EXAMPLE_ALIAS:
-        _runner(request).store.cancel_or_delete(job_id)
+        await admitted(lambda: _runner(request).store.cancel_or_delete(job_id))
 
 
 def _runner(request: Request) -> Runner:
@@ -155,7 +155,7 @@ def _new_job(service: Service, body: bytes) -> NewJob:
         query = validated(REQUEST_MODELS[envelope.type], given | fields)
         graph = service.catalog.resolve(query.graph)
         total = count_steps(service.engine, graph, query)
-    return NewJob(envelope.type, graph, owns_graph=query.graph != graph.id, request=_encode(fields), total=total)
+    return NewJob(envelope.type, graph, owns_graph=query.graph != graph.id, request=json_chunks(fields), total=total)
 
 
 @contextmanager

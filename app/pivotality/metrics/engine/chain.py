@@ -1,7 +1,7 @@
 """A graph as a Markov chain, scaled so that its numbers stay in the range of a float."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ from pivotality.graph.removal import Removal
 from pivotality.linalg.components import strong_components
 from pivotality.linalg.pattern import Pattern, product
 from pivotality.metrics.engine.bounded import Dual
-
-Measure = Literal["time", "cost"]
+from pivotality.metrics.queries import Measure
 
 _COMMON_SCALE_RANGE = 100  # rows within 2¹⁰⁰ of each other share one scale, which keeps a symmetric matrix symmetric
 _ROOT_SEARCH_STEPS = 10

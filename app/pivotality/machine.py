@@ -8,7 +8,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+_MEMORY_SHARE = 0.6  # the rest is for the interpreter, for what the allocator keeps, and for other processes
 _M_ARENA_MAX = -8  # of glibc's mallopt
+
+
+def default_memory_budget() -> int:
+    return int(_MEMORY_SHARE * usable_memory())
 
 
 def usable_memory() -> int:

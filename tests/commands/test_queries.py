@@ -1,0 +1,132 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from typer.testing import CliRunner
+
+from pivotality.cli import app
+
+ROUTES = "from,to,km\n1,2,1\n2,3,1\n3,4,1\n1,5,7\n5,4,1\n4,1,1\n"
+WALK = ["--directed", "--source", "1", "--target", "4"]
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(command, *flags, text=ROUTES):
+        (file := tmp_path / "graph.csv").write_text(text, encoding="utf-8")
+        return CliRunner().invoke(app, [command, str(file), *flags], catch_exceptions=False)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("command", "flags", "route", "fields"),
+    [
+        ("rank", "", "pivotality", {}),
+        ("rank", "--metric shp --compare ch,mf", "pivotality", {"metric": "shp", "compare": ["ch", "mf"]}),
+        ("rank", "--measure cost --limit 1 --offset 1", "pivotality", {"measure": "cost", "limit": 1, "offset": 1}),
+        ("rank", "--avoid 2 --candidate 5 --candidate 3", "pivotality", {"avoid": "2", "candidates": ["5", "3"]}),
+        ("rank", "--links --remove-link 2,3 --all", "pivotality/edges", {"remove": {"edges": [["2", "3"]]}}),
+        ("avoidance", "--remove 5 -t 3", "avoidance", {"remove": {"nodes": "5"}, "target": ["3", "4"]}),
+        ("avoidance", "-s 2 --source-weight 1 --source-weight 3", "avoidance", {"source": {"1": 1, "2": 3}}),
+        (
+            "avoidance",
+            "--include flux,distribution --max-steps 3",
+            "avoidance",
+            {"include": ["flux", "distribution"], "max_steps": 3},
+        ),
+    ],
+)
+def test_the_json_is_the_services(run, client, command, flags, route, fields):
+    graph_id = client.post("/v1/graphs/import?directed=true&cost=km", content=ROUTES).json()["id"]
+    expected = client.post(f"/v1/{route}", json={"graph": graph_id, "source": "1", "target": "4"} | fields).json()
+    assert json.loads(run(command, *WALK, "--cost", "km", *flags.split(), "--format", "json").stdout) == expected
+
+
+def test_a_table_lines_up_and_shows_names_as_text(run):
+    text = "from,to\ns,東京\n東京,t\ns,[red]\x1b[2J\n[red]\x1b[2J,t\nt,x\n"
+    assert run("rank", "--directed", "-s", "s", "-t", "t", text=text).stdout.splitlines()[2:] == [
+        "rank  node          role         ath  probability  transit",
+        "   1  [red]\\x1b[2J  optional       0          0.5        2",
+        "   1  東京          optional       0          0.5        2",
+        "   3  x             superfluous    -            0        -",
+    ]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs a POSIX shell")
+def test_the_manuals_session(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/command-line.md").read_text(encoding="utf-8")
+    lines = page.split("```console\n")[1].split("```")[0].splitlines()
+    script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
+    variables = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    result = subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert result.stdout.splitlines() == [line for line in lines if not line.startswith("$ ")]
+
+
+def test_csv_and_svg(run):
+    rows = list(csv.DictReader(run("rank", *WALK, "-f", "csv").stdout.splitlines()))
+    assert [(row["node"], float(row["ath"])) for row in rows] == [("5", 0.5), ("2", -0.5), ("3", -0.5)]
+    assert ElementTree.fromstring(run("rank", *WALK, "-f", "svg").stdout_bytes).tag.endswith("svg")
+    [figures] = csv.DictReader(run("avoidance", *WALK, "-f", "csv").stdout.splitlines())
+    assert float(figures["hitting_time"]) == 2.5
+    visits = csv.DictReader(run("avoidance", *WALK, "--include", "visits", "-f", "csv").stdout.splitlines())
+    assert next(visits) == {"node": "1", "visits": "1.0"}
+
+
+def test_warnings_go_to_standard_error(run):
+    result = run("rank", "-s", "1", "-t", "4", "-f", "csv")
+    assert "direction-assumed" in result.stderr
+    assert result.stdout.startswith("rank,")
+
+
+@pytest.mark.parametrize(
+    ("flags", "text", "said"),
+    [
+        ("--avoid nobody", ROUTES, "no node 'nobody'"),
+        ("--compare ch --avoid 5", ROUTES, "no definition"),
+        ("--compare pagerank", ROUTES, "compare"),
+        ("--source-weight 1 --source-weight 2", ROUTES, "one --source-weight for each"),
+        ("--remove-link 2", ROUTES, "two nodes"),
+        ("--read comma", ROUTES, "KEY=VALUE"),
+        ("--read decimals=comma", ROUTES, "`decimal`"),
+        ("", "from,to,weight\n1,4,1\n4,1,-2\n", "ine 3"),
+        ("", "", "Error"),
+    ],
+)
+def test_an_error_is_one_line(run, flags, text, said):
+    result = run("rank", *WALK, *flags.split(), text=text)
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert said in result.stderr
+
+
+def test_a_missing_file_and_standard_input(tmp_path):
+    missing = CliRunner().invoke(app, ["rank", str(tmp_path / "none"), *WALK])
+    assert (missing.exit_code, missing.stderr.count("\n")) == (1, 1)
+    assert "hitting time 2.5" in CliRunner().invoke(app, ["rank", "-", *WALK], input=ROUTES).stdout
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
+def test_long_work_shows_its_phase_on_a_terminal():
+    program = """
+import sys
+from pivotality.commands.terminal import with_progress
+from pivotality.metrics.trace import phase
+def work():
+    with phase("factor"):
+        return sys.stdin.readline()
+print(with_progress(work), end="")
+"""
+    ours, theirs = os.openpty()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": theirs}
+    with subprocess.Popen([sys.executable, "-c", program], env=os.environ | {"TERM": "xterm"}, **pipes) as process:
+        os.close(theirs)
+        shown = b""
+        while b"Factoring" not in shown:  # the work lasts until this has been seen
+            shown += os.read(ours, 4096)
+        assert process.communicate(b"done\n", timeout=60)[0] == b"done\n"
+    os.close(ours)
