@@ -10,8 +10,9 @@ import numpy as np
 
 from pivotality.arrays import Indices, Offsets
 from pivotality.linalg.compiler import kernel
-from pivotality.linalg.ordering import minimum_degree
+from pivotality.linalg.leaves import eliminate_leaves_first
 from pivotality.linalg.pattern import Pattern, group_by, starts_of
+from pivotality.linalg.pointers import at, prefetch
 from pivotality.linalg.tree import Tree, build_tree
 
 WIDEST_PANEL = 256
@@ -61,7 +62,8 @@ def analyse(pattern: Pattern, component: Indices, component_count: int, *, symme
     arc = np.flatnonzero(inside & ((pattern.mirror < 0) | (pattern.tail <= pattern.head))).astype(np.int32)
     tail, head = pattern.tail[arc], pattern.head[arc]
     distinct = tail != head
-    tree = build_tree(minimum_degree(pattern.size, tail[distinct], head[distinct]), component, component_count)
+    elimination = eliminate_leaves_first(pattern.size, tail[distinct], head[distinct])
+    tree = build_tree(elimination, component, component_count)
 
     first_pivot, order = group_by(tree.front_of, len(tree.parent))
     place = np.empty_like(order)
@@ -105,6 +107,7 @@ def _cut_panels(pivots: Indices, sizes: Indices, row_start: Offsets, symmetric: 
 def _count_borders(order: Indices, tree: Tree, pairs: Pairs, last_added: Indices, sizes: Indices) -> None:
     """A node is in the border of each front on the way up from an earlier neighbour's front to its own."""
     for place in range(len(order)):
+        prefetch(at(tree.front_of, order[min(place + 16, len(order) - 1)]))
         home = tree.front_of[order[place]]
         for pair in range(pairs.start[place], pairs.start[place + 1]):
             front = tree.front_of[pairs.earlier[pair]]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pivotality.arrays import Indices, Offsets
 from pivotality.linalg.compiler import inner, kernel, wide
 from pivotality.linalg.pattern import group_by
+from pivotality.linalg.pointers import at, prefetch
 
 # Past this degree the front alone needs gigabytes. What is left then counts as dense, which keeps a refusal quick.
 _GIVE_UP_DEGREE = 16_000
@@ -88,6 +89,7 @@ def _eliminate(work: _Work, lists: Indices, spare: Indices, used: int, give_up: 
             used = _compact(nodes, lists, spare)
             lists, spare = spare, lists
         pivot = wide(work.buckets[lowest])
+        _look_ahead(nodes, lists, pivot)
         out.front_of[pivot] = fronts
         left -= nodes[pivot].members
         fronts += 1
@@ -111,6 +113,20 @@ def _eliminate(work: _Work, lists: Indices, spare: Indices, used: int, give_up: 
     for merge in range(merged - 1, -1, -1):
         out.front_of[work.merges[merge, 0]] = out.front_of[work.merges[merge, 1]]
     return fronts
+
+
+@inner
+def _look_ahead(nodes: Nodes, lists: Indices, pivot: int) -> None:
+    """The next two in the pivot's bucket are likely to follow it. Fetch their first neighbours, a step at a time."""
+    following = nodes[pivot].next
+    if following < 0 or not nodes[following].length:
+        return
+    neighbour, after = nodes[lists[nodes[following].start]], nodes[following].next
+    prefetch(at(lists, neighbour.start))
+    prefetch(at(nodes, neighbour.previous))
+    prefetch(at(nodes, neighbour.next))
+    if after >= 0:
+        prefetch(at(nodes, lists[nodes[after].start]))
 
 
 @inner

@@ -93,5 +93,6 @@ def _product(pattern: Pattern, entries: Floats, vector: Floats, out: Floats) -> 
     for node in range(len(out)):
         total = 0.0
         for arc in range(pattern.start[node], pattern.start[node + 1]):
+            prefetch(at(vector, pattern.head[min(arc + 32, len(entries) - 1)]))
             total += entries[arc] * vector[pattern.head[arc]]
         out[node] = total

@@ -8,6 +8,7 @@ from pivotality.arrays import Indices
 from pivotality.linalg.analysis import Analysis, Fronts, Pairs, Panels
 from pivotality.linalg.compiler import kernel
 from pivotality.linalg.pattern import Pattern, group_by, starts_of
+from pivotality.linalg.pointers import at, prefetch
 from pivotality.linalg.tree import Tree
 
 
@@ -95,6 +96,12 @@ def _fill(
 ) -> None:
     """Walk up the tree as the count did. Nodes arrive in order, so each front's rows come out sorted."""
     for place in range(len(order)):
+        soon = order[min(place + 16, len(order) - 1)]
+        prefetch(at(tree.front_of, soon))
+        prefetch(at(filled.home_row, soon))
+        if pairs.start[place] + 16 < len(pairs.arc):
+            prefetch(at(pattern.tail, pairs.arc[pairs.start[place] + 16]))
+            prefetch(at(pattern.mirror, pairs.arc[pairs.start[place] + 16]))
         node = order[place]
         home = tree.front_of[node]
         home_row = filled.home_row[node] = filled.pivots[home]

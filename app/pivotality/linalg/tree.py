@@ -8,6 +8,7 @@ from pivotality.arrays import Floats, Indices
 from pivotality.linalg.compiler import kernel, wide
 from pivotality.linalg.ordering import Elimination
 from pivotality.linalg.pattern import starts_of
+from pivotality.linalg.pointers import at, prefetch
 
 # Passing one border entry to the parent costs about as much time as this many entries of a pivot's update.
 _ASSEMBLY_COST = 16.0
@@ -66,6 +67,10 @@ def _add_last_fronts(elimination: Elimination, component: Indices, component_cou
 def _merge(fronts: _Fronts, subtree: Indices, heaviest: Indices, work: Floats) -> None:
     """Move a front's pivots into its parent where the extra zeros cost less than the assembly that this saves."""
     for front in range(len(fronts.parent)):
+        soon = fronts.parent[min(front + 16, len(fronts.parent) - 1)]
+        for column in (fronts.pivots, fronts.border, subtree, heaviest):
+            prefetch(at(column, soon))
+        prefetch(at(work, soon))
         parent = fronts.parent[front]
         if parent < 0:
             continue
@@ -95,6 +100,8 @@ def _arrange(fronts: _Fronts, subtree: Indices, heaviest: Indices, tree: Tree, p
     turns, and any other child starts a new pair. Such a child has under half its parent's work, so pairs are few.
     """
     for front in range(len(fronts.parent) - 1, -1, -1):
+        for column in (fronts.pivots, place, subtree, heaviest, free):
+            prefetch(at(column, fronts.parent[max(front - 16, 0)]))
         parent = wide(fronts.parent[front])
         if parent < 0:
             here, above, slot = tree.component_start[fronts.component[front] + 1] - 1, -1, 0
