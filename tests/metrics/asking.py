@@ -1,25 +1,17 @@
-"""Short ways to put a query to the engine, and to hold its answers to the oracle."""
+"""The avoidance and ranking answers, held to the oracle."""
 
-from pivotality.formats.native import graph_from_json
-from pivotality.metrics.avoidance import avoidance
-from pivotality.metrics.pivotality import rank_nodes
-from pivotality.metrics.queries import AvoidanceQuery, PivotalityQuery
+from tests.metrics.querying import ask
 from tests.oracle import Walk
 from tests.oracle.accuracy import assert_matches, assert_matches_or_says_so, assert_ranked, warning_codes
 
 
-def _as_graph(graph):
-    return graph_from_json(graph) if isinstance(graph, dict) else graph
-
-
 def ask_avoidance(engine, graph, **query):
-    """With all visits, unless the query says otherwise. `graph` is a Graph or its JSON."""
-    return avoidance(engine, _as_graph(graph), AvoidanceQuery(**{"include": ["visits"], "limit": None} | query))
+    """With all visits, unless the query says otherwise."""
+    return ask(engine, "avoidance", graph, **{"include": ["visits"]} | query)
 
 
 def ask_ranking(engine, graph, **query):
-    """The whole ranking, unless the query says otherwise."""
-    return rank_nodes(engine, _as_graph(graph), PivotalityQuery(**{"limit": None} | query))
+    return ask(engine, "pivotality", graph, **query)
 
 
 def exact_avoidance(walk):

@@ -9,6 +9,7 @@ import pytest
 from pivotality.formats.native import graph_from_json
 from tests.metrics.asking import ask_avoidance, ask_ranking, check_avoidance, check_ranking
 from tests.metrics.chains import uphill
+from tests.metrics.querying import ask
 from tests.oracle.accuracy import assert_matches, assert_right
 
 LENGTH = 100_000
@@ -50,6 +51,19 @@ def test_every_node_of_a_fair_walk_is_ranked(engine):
     np.testing.assert_allclose(probability, (n - s) / (n - first) * first / s, rtol=1e-9)
     np.testing.assert_allclose(transit, want, rtol=1e-9)
     assert np.all(np.abs(ath - ((n * n - s * s) / 3 - want)) <= 1e-9 * want)
+
+
+def test_every_link_of_a_fair_walk_is_ranked(engine):
+    """A link before s is crossed by the walks that reach its lower end k. Cramer's rule alone loses five digits."""
+    n, s = LENGTH, LENGTH // 2
+    answer = ask(engine, "pivotality/edges", fair_walk(False), source=s, target=n, avoid=0)
+    assert answer["warnings"] == []
+    optional = [row for row in answer["ranking"] if row["role"] == "optional"]
+    *ends, probability, transit = columns(optional, "source", "target", "probability", "transit")
+    k = np.minimum(*ends)
+    assert sorted(k) == list(range(1, s))
+    np.testing.assert_allclose(probability, (n - s) / (n - k) * k / s, rtol=1e-9)
+    np.testing.assert_allclose(transit, ((n - k) ** 2 - (n - s) ** 2 + n * n - k * k) / 3, rtol=1e-9)
 
 
 @pytest.mark.parametrize("length", [20, 40, 300])

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pivotality.errors import BusyError, TooExpensiveError
 from pivotality.formats.native import graph_from_json
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.trace import tracing
@@ -72,5 +73,25 @@ def test_a_stiff_graph_falls_back_to_a_factorisation_of_its_own():
     for side in "ab":
         with tracing() as trace:
             check_ranking(engine, graph, source=f"{side}1", target=f"{side}3")
-        paths.add(trace.path)
-    assert "direct" in paths
+        paths.add((trace.path, trace.fell_back))
+    assert paths == {("update", False), ("direct", True)}
+
+
+def test_a_query_on_a_cached_factor_needs_room_too():
+    engine, graph = Engine(memory_bytes=10**7), graph_from_json(lattice((30, 30), directed=False))
+    first = ask_ranking(engine, graph, source=0, target=899)
+    misses = engine.cache.misses
+    engine.cache.reserved_bytes = 10**7 - 1000  # as `reserve` would, but without evicting the factor
+    with pytest.raises(BusyError):
+        ask_ranking(engine, graph, source=0, target=899)
+    engine.cache.reserved_bytes = 0
+    assert ask_ranking(engine, graph, source=0, target=899) == first
+    assert (engine.cache.misses, engine.cache.reserved_bytes) == (misses, 0)
+
+
+def test_the_estimate_of_a_refusal_is_memory_enough():
+    graph = graph_from_json(lattice((30, 30), directed=False))
+    with pytest.raises(TooExpensiveError) as refusal:
+        ask_ranking(Engine(memory_bytes=1000), graph, source=0, target=899)
+    enough = Engine(memory_bytes=refusal.value.estimate["memory_bytes"])
+    assert ask_ranking(enough, graph, source=0, target=899)["total"] == 898

@@ -1,10 +1,13 @@
 """Link rankings against the exact oracle."""
 
+from unittest import mock
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from pivotality.formats.native import graph_from_json
+from pivotality.metrics import two_way
 from tests.metrics.chains import double_well, uphill
 from tests.metrics.querying import ALL_KINDS, ask, assert_says_if_unreachable, cases, may_be_null, unshrunk
 from tests.oracle import Walk
@@ -67,6 +70,22 @@ def test_an_undirected_link_far_heavier_or_lighter_than_the_rest(engine, weight)
     edges = [["s", "a"], ["a", "b", weight], ["b", "t"], ["s", "c"], ["c", "t"], ["c", "b"], ["a", "leaf", weight]]
     for measure in ("time", "cost"):
         check_links(engine, {"directed": False, "edges": edges}, "stiff", measure=measure, source="s", target="t")
+
+
+@pytest.mark.parametrize("measure", ["time", "cost"])
+def test_times_whose_squares_overflow(engine, measure):
+    edges = [{"source": u, "target": v, "weight": w, "cost": 1 + u % 3} for u, v, w in uphill(20, 1e10)["edges"]]
+    check_links(engine, {"edges": edges}, measure=measure, source=5, target=20)
+    check_links(engine, {"directed": False, "edges": [[i, i + 1, 1e20**-i] for i in range(10)]}, source=4, target=10)
+
+
+@pytest.mark.parametrize("kind", ["undirected", "extreme-undirected", "extreme-costs"])
+@unshrunk(10)
+@given(data=st.data())
+def test_refining_every_link_changes_no_score(engine, kind, data):
+    graph, query = data.draw(cases(kind))
+    with mock.patch.object(two_way, "_TIGHT", -1.0):
+        check_links(engine, graph, kind, measure=data.draw(MEASURES), **query)
 
 
 def test_stiff_chains(engine):

@@ -3,29 +3,28 @@
 import sys
 
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.metrics.asking import ask_ranking, check_right_or_refused
+from tests.metrics.asking import ask_ranking, check_ranking, check_right_or_refused
 from tests.metrics.chains import double_well, leaky, uphill
+from tests.metrics.querying import EXTREMES, unshrunk
 from tests.oracle.accuracy import assert_right, by_key, warning_codes
-from tests.oracle.strategies import scenarios, seeded
+from tests.oracle.strategies import scenarios
 
 SMALLEST, LARGEST = 5e-324, sys.float_info.max
-EXTREMES = st.sampled_from([1, 3, 1e-100, 1e100, 1e-160, 1e160, 1e-300, 1e300, 1e-310, SMALLEST, 1e308, LARGEST])
 DIAMOND = [("s", "a", 1), ("s", "b", 2), ("a", "b", 1), ("b", "s", 2), ("a", "t", 1), ("b", "t", 1), ("a", "t", 2)]
-UNSHRUNK = settings(seeded(20), phases=[Phase.generate])  # with fractions this long, shrinking takes minutes
 
 
 @pytest.mark.parametrize("kind", ["directed", "undirected", "reducible"])
-@UNSHRUNK
+@unshrunk(20)
 @given(data=st.data())
 def test_weights_from_the_whole_range_of_a_float(engine, kind, data):
     graph, query = data.draw(scenarios(kind, weights=EXTREMES, max_core=5))
     check_right_or_refused(engine, graph, **query)
 
 
-@UNSHRUNK
+@unshrunk(20)
 @given(st.sampled_from(["stiff", "undirected"]).flatmap(lambda kind: scenarios(kind, costs=EXTREMES, max_core=5)))
 def test_costs_from_the_whole_range_of_a_float(engine, scenario):
     check_right_or_refused(engine, scenario.graph, **scenario.query)
@@ -67,6 +66,12 @@ def test_a_time_around_and_above_1e308(engine, length):
     metrics, _ = check_right_or_refused(engine, graph, source=5, target=length, candidates=[0, 4, 6, length - 1])
     if length > 32:
         assert (metrics["hitting_time"], warning_codes(metrics)) == (None, {"out-of-range"})
+
+
+@pytest.mark.parametrize("length", [15, 16, 17, 22, 28])
+@pytest.mark.parametrize("source", [5, 13])
+def test_a_time_whose_square_overflows_is_ranked_in_full(engine, length, source):
+    check_ranking(engine, uphill(length, 1e10), source=source, target=length)
 
 
 def test_a_node_too_rare_for_a_float_spoils_no_other_score(engine):

@@ -4,20 +4,22 @@ With ends J and weights E (2×2 over J), their sum is f = G_sJ·E·(I + G_JJ·E)
 transit time is ⟨f⟩.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from pivotality.arrays import Floats, Indices, Mask, Offsets
-from pivotality.linalg.bounds import entry, minus, plus, put, times
-from pivotality.linalg.compiler import kernel
+from pivotality.arrays import Indices, Mask, Offsets
 from pivotality.metrics.engine.bounded import Bounded, Dual
 from pivotality.metrics.engine.choice import solved
 from pivotality.metrics.engine.direct import Direct
-from pivotality.metrics.engine.green import PROMISE, Green, for_chunks
+from pivotality.metrics.engine.green import PROMISE, Green
 from pivotality.metrics.queries import Measure
-from pivotality.metrics.scores import Passage
+from pivotality.metrics.scores import Passage, score_all
+from pivotality.metrics.two_way import either_way
 from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability
 
-_End = tuple[tuple[Floats, ...], ...]  # at a link's end i, the planes of a_ij, G_ji, G_si, G_ii and q_i
+_Form = Callable[[Walk, Green, Indices], Dual]  # f, for these arcs
 _ONE = Dual.constant(1.0)
 _RECOMPUTE_FLOPS = 5e10  # a few seconds
 _FLOPS_PER_ARC, _FLOPS_PER_FACTOR = 5e3, 1e7  # what a factorisation's sparse work and its Python are worth
@@ -46,17 +48,18 @@ def link_passage(walk: Walk, links: Indices, measure: Measure) -> Passage:
     def read(green: Green) -> Passage:
         outcome, success = walk.outcome(green), walk.success(green).value
 
-        def settle(places: Offsets, crossing: Dual) -> None:
+        def score(form: _Form, green: Green, places: Offsets) -> None:
+            crossing = form(walk, green, arcs[places])
             passage.probability[places] = as_probability(green.accept(crossing.value / success))
-            passage.transit[places] = green.accept_mean(crossing.mean, slopes, free[places])
+            passage.transit[places] = green.accept_mean(crossing.mean, green.problem.slopes, free[places])
 
-        for_chunks(np.flatnonzero(optional & two_way), lambda part: settle(part, _either_way(walk, green, arcs[part])))
-        for_chunks(np.flatnonzero(optional & ~two_way), lambda part: settle(part, _one_way(walk, green, arcs[part])))
+        for form, chosen in ((either_way, two_way), (_one_way, ~two_way)):
+            score_all(walk, green, passage, np.flatnonzero(optional & chosen), partial(score, form))
         missed = np.flatnonzero(optional & two_way & np.isnan(passage.probability + passage.transit))
         cancelled = missed[_ends_in_range(walk, green, arcs[missed], success)] if len(missed) else missed
         most = _recomputable(walk) if len(cancelled) else 0
         for place in cancelled[:most, None]:
-            settle(place, _by_first_crossing(walk, green, int(arcs[place[0]])))
+            score_all(walk, green, passage, place, partial(score, _by_first_crossing))
         return passage._replace(outcome=outcome, imprecise=cancelled[most:] if len(cancelled) > most else None)
 
     return solved(walk.factors, walk.problem(measure, selected=bool(optional.any())), read)
@@ -74,36 +77,6 @@ def _one_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
     return tails.row() * step * onward / (_ONE + step * back)
 
 
-def _either_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
-    """The 2×2 form, written out. It subtracts, and loses about as many digits as a·G_ii has."""
-    chain, slopes = walk.chain, green.problem.slopes
-    mirrors = chain.pattern.mirror[arcs]
-    i, j = green.at(chain.pattern.tail[arcs]), green.at(chain.pattern.head[arcs])
-    forth = (chain.steps(arcs, slopes), green.returns(arcs, i, j))
-    back = forth if chain.symmetric else (chain.steps(mirrors, slopes), green.returns(mirrors, j, i))
-    q_i, q_j = i.success(), j.success()
-    if walk.must_succeed:  # then q is exactly 1, and its error need not be carried into the differences
-        q_i.value = q_j.value = Bounded.exact(np.ones(len(arcs)))
-    ends = ((*forth, i.row(), i.diagonal(), q_i), (*back, j.row(), j.diagonal(), q_j))
-    above, below = np.empty((2, 4, len(arcs)))
-    at_i, at_j = (tuple(each.planes for each in end) for end in ends)
-    _two_by_two(at_i, at_j, above, below)
-    return Dual.of(above) / Dual.of(below)
-
-
-@kernel
-def _two_by_two(i: _End, j: _End, above: Floats, below: Floats) -> None:
-    one = ((1.0, 0.0), (0.0, 0.0))
-    for k in range(above.shape[1]):
-        a, b, q_i, q_j = entry(i[0], k), entry(j[0], k), entry(i[4], k), entry(j[4], k)
-        loop_i, loop_j = plus(one, times(a, entry(i[1], k))), plus(one, times(b, entry(j[1], k)))
-        stay_i, stay_j = times(a, entry(i[3], k)), times(b, entry(j[3], k))
-        from_i = times(times(a, entry(i[2], k)), minus(times(loop_j, q_j), times(stay_j, q_i)))
-        from_j = times(times(b, entry(j[2], k)), minus(times(loop_i, q_i), times(stay_i, q_j)))
-        put(above, k, plus(from_i, from_j))
-        put(below, k, minus(times(loop_i, loop_j), times(stay_i, stay_j)))
-
-
 def _ends_in_range(walk: Walk, green: Green, arcs: Indices, success: Bounded) -> Mask:
     """Where the walks to and from a link's ends are out of range, computing it again would not help."""
     pattern = walk.chain.pattern
@@ -117,10 +90,10 @@ def _recomputable(walk: Walk) -> int:
     return max(_LEAST_RECOMPUTED, int(_RECOMPUTE_FLOPS / each))
 
 
-def _by_first_crossing(walk: Walk, green: Green, arc: int) -> Dual:
+def _by_first_crossing(walk: Walk, green: Green, one_arc: Indices) -> Dual:
     """Without subtracting: the walks up to the link, from a factor in which it absorbs; then the link; then q."""
     pattern = walk.chain.pattern
-    arcs = np.array([arc, pattern.mirror[arc]], np.int32)
+    arcs = np.append(one_arc, pattern.mirror[one_arc])
     before = Direct(walk.factors, green.problem._replace(selected=False), cut=arcs)
     steps = walk.chain.steps(arcs, green.problem.slopes)
     return (before.at(pattern.tail[arcs]).row() * steps * green.at(pattern.head[arcs]).success()).total()

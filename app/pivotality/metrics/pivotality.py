@@ -10,7 +10,7 @@ from pivotality.graph.model import Graph
 from pivotality.metrics.answers import NODE_COLUMNS, PivotalityAnswer
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.choice import solved
-from pivotality.metrics.engine.green import Green, for_chunks
+from pivotality.metrics.engine.green import Green
 from pivotality.metrics.names import node_columns
 from pivotality.metrics.queries import Measure, PivotalityQuery
 from pivotality.metrics.ranking import page_of
@@ -18,7 +18,7 @@ from pivotality.metrics.report import Report
 from pivotality.metrics.rivals.classical_hitting import classical_hitting
 from pivotality.metrics.rivals.maximum_flow import maximum_flow_share
 from pivotality.metrics.rivals.shortest_path import shortest_path_detour
-from pivotality.metrics.scores import Passage, Score, ranking_head, rows_of
+from pivotality.metrics.scores import Passage, Score, ranking_head, rows_of, score_all
 from pivotality.metrics.trace import phase
 from pivotality.metrics.walk import UNREACHABLE, Walk, as_probability, nodes_in, walk_of
 
@@ -53,23 +53,23 @@ def node_passage(walk: Walk, nodes: Indices, measure: Measure) -> Passage:
     possible, essential = walk.passed[nodes], walk.chain.mask(walk.reach.essential_nodes)[nodes]
     optional = np.flatnonzero(possible & ~essential)
     probability, transit = np.empty((2, len(nodes)))
-    slopes = walk.chain.slopes(measure)
-    free = walk.free_through(slopes)[nodes]
+    passage = Passage(UNREACHABLE, possible, essential, probability, transit)
+    if not walk.can_succeed:
+        return passage
+    free = walk.free_through(walk.chain.slopes(measure))[nodes]
 
     def read(green: Green) -> Passage:
         outcome, success = walk.outcome(green), walk.success(green).value
 
-        def score(places: Offsets) -> None:
-            sites = green.at(nodes[places])
+        def score(green: Green, places: Offsets) -> None:
+            sites, slopes = green.at(nodes[places]), green.problem.slopes
             row, diagonal, onward = sites.row(), sites.diagonal(), sites.success()
             probability[places] = as_probability(green.accept(row.value / diagonal.value * (onward.value / success)))
             transit[places] = green.accept_mean(row.mean - diagonal.mean + onward.mean, slopes, free[places])
 
-        for_chunks(optional, score)
-        return Passage(outcome, possible, essential, probability, transit)
+        score_all(walk, green, passage, optional, score)
+        return passage._replace(outcome=outcome)
 
-    if not walk.can_succeed:
-        return Passage(UNREACHABLE, possible, essential, probability, transit)
     return solved(walk.factors, walk.problem(measure, selected=len(optional) > 0), read)
 
 

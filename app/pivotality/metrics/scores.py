@@ -1,12 +1,15 @@
 """What node and link rankings share: three scores and a role for each item, and the head of the answer."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pivotality.arrays import Floats, Mask, Offsets
 from pivotality.metrics.answers import RankingAnswer, Role
+from pivotality.metrics.engine.direct import Direct
+from pivotality.metrics.engine.green import Green, for_chunks
 from pivotality.metrics.queries import Measure
 from pivotality.metrics.ranking import Page
 from pivotality.metrics.report import Report, number, numbers, table
@@ -50,6 +53,18 @@ class Passage(NamedTuple):
             "probability": Score(probability, probability),
             "transit": Score(transit, transit),
         }
+
+
+def score_all(
+    walk: Walk, green: Green, passage: Passage, places: Offsets, score: Callable[[Green, Offsets], None]
+) -> None:
+    """`score` fills in the passage. A probability without a transit may mean that only G' overflowed: try it shrunk."""
+    for_chunks(places, partial(score, green))
+    if isinstance(green, Direct):  # an update leaves nothing null
+        places = places[np.isnan(passage.transit[places]) & ~np.isnan(passage.probability[places])]
+        if len(places) and green.overflows:
+            shrunk = Direct(walk.factors, green.problem._replace(slopes=green.problem.slopes.shrunk()))
+            for_chunks(places, partial(score, shrunk))
 
 
 def rows_of(page: Page, names: Mapping[str, Iterable[Any]], passage: Passage, scores: dict[str, Score]) -> list[Any]:

@@ -56,7 +56,7 @@ class Walk:
         if self.graph.node_count >= _WORTH_A_THREAD and self.factors.is_factored:
             problem = self.problem(measure)
             if suits(self.factors, problem):
-                with ThreadPoolExecutor(1) as pool:
+                with self.factors.room_for_query(selected=True), ThreadPoolExecutor(1) as pool:
                     pool.submit(lambda: self.reach)
                     solved_sides(self.factors, problem)
 

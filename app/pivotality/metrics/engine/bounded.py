@@ -109,6 +109,9 @@ class Dual:
     def __add__(self, other: "Dual") -> "Dual":
         return Dual(self.value + other.value, self.slope + other.slope)
 
+    def __sub__(self, other: "Dual") -> "Dual":
+        return Dual(self.value - other.value, self.slope - other.slope)
+
     def __mul__(self, other: "Dual") -> "Dual":
         return Dual(self.value * other.value, self.slope * other.value + self.value * other.slope)
 

@@ -16,6 +16,7 @@ from pivotality.metrics.queries import Measure
 
 _COMMON_SCALE_RANGE = 100  # rows within 2¹⁰⁰ of each other share one scale, which keeps a symmetric matrix symmetric
 _ROOT_SEARCH_STEPS = 10
+_SHRINKING = 2.0**900
 
 
 class Slopes(NamedTuple):
@@ -25,6 +26,11 @@ class Slopes(NamedTuple):
     entries: Floats  # per arc
     unit: float
     free: Mask | None = None  # per arc: it costs nothing; None where no arc's entry is 0 for that reason
+    is_shrunk: bool = False
+
+    def shrunk(self) -> "Slopes":
+        """The same in a far larger unit. G' is about the square of a time, so it overflows long before the time."""
+        return self._replace(entries=self.entries / _SHRINKING, unit=self.unit * _SHRINKING, is_shrunk=True)
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,9 @@ def solved(factors: Factors, problem: Problem, read: Callable[[Green], Result]) 
 
 def solved_together(factors: Factors, problems: Sequence[Problem], read: Callable[..., Result]) -> Result:
     """The same for a result that is read from several problems at once."""
-    trace = current_trace()
+    trace, room = current_trace(), factors.room_for_query(selected=any(problem.selected for problem in problems))
     # Overflow and 0/0 are expected here: they become infinite error bounds, which `accept` turns away.
-    with np.errstate(all="ignore"), single_threaded_blas(), phase("score"):
+    with room, np.errstate(all="ignore"), single_threaded_blas(), phase("score"):
         if all(suits(factors, problem) for problem in problems):
             try:
                 result = read(*(Update(factors, problem) for problem in problems))

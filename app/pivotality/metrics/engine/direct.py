@@ -18,6 +18,7 @@ from pivotality.metrics.trace import phase
 # An underflow η in a weight moves G_ij by at most η·(G·1)_i·(1ᵀ·G)_j. Those sums are solved for in a spare lane,
 # from this in place of 1, so that their derivatives do not overflow.
 _SMALL = 1e-290
+_LARGE = 1e150
 
 
 class Direct(Green):
@@ -55,10 +56,16 @@ class Direct(Green):
         return Dual(Bounded(value, rounding * value), Bounded(slope, rounding * slope))
 
     @lazy
+    def overflows(self) -> bool:
+        """Whether some entry of G', or its product with one of G, may be past the range of a float."""
+        assert self.inverse is not None
+        return not (self.inverse.diagonal.slope < _LARGE).all() or not (self.row.slope.error < _LARGE).all()
+
+    @lazy
     def row(self) -> Dual:
         start, (sums, row) = self.problem.start, self._row
         before = [1.0 + start.share @ plane[start.nodes] / _SMALL for plane in self._column[0]]
-        floor = Planes(before[0] * sums.value, before[1] * sums.value + before[0] * sums.slope)
+        floor = Planes(before[0] * sums.value, sum(before) * sums.value + before[0] * sums.slope)
         return self._bounded(row, floor)
 
     @lazy

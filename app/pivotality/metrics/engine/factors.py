@@ -1,7 +1,8 @@
 """One graph's view of the cache: its chain, its analysis, and a factor for the whole chain or a stopping set."""
 
 import hashlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -21,7 +22,7 @@ from pivotality.linalg.structure import Structure, build_structure
 from pivotality.metrics.engine.budget import Engine
 from pivotality.metrics.engine.cache import bytes_of
 from pivotality.metrics.engine.chain import Chain, Slopes, build_chain
-from pivotality.metrics.engine.price import Price, check_price, price_of
+from pivotality.metrics.engine.price import QUERY_BYTES_PER_NODE, Price, check_price, price_of
 from pivotality.metrics.trace import phase
 
 Value = TypeVar("Value")
@@ -54,6 +55,7 @@ class Factors:
         self._key = (graph.id, removal and removal.key)
         self._held: dict[Hashable, object] = {}
         self._latest: dict[Hashable, Any] = {}
+        self._query_bytes = 0  # reserved now
 
     @property
     def present(self) -> Mask:
@@ -89,6 +91,22 @@ class Factors:
     def price(self, *, selected: bool) -> Price:
         return price_of(self.analysis, len(self.chain.weight), selected=selected)
 
+    @contextmanager
+    def room_for_query(self, *, selected: bool) -> Iterator[None]:
+        """Count the right-hand sides and scores toward the budget, once: they are needed beside a cached factor too."""
+        if self._query_bytes:
+            yield
+            return
+        size = QUERY_BYTES_PER_NODE * self.graph.node_count
+        if size > self.engine.cache.memory_bytes:  # waiting would not help
+            check_price(self.engine, self.price(selected=selected))
+        with self.engine.cache.reserve(size):
+            self._query_bytes = size
+            try:
+                yield
+            finally:
+                self._query_bytes = 0
+
     def solver(self, stops: Indices | None) -> Solver:
         """The factor with `stops` absorbing, or for None the whole chain with slack at its roots."""
 
@@ -103,7 +121,7 @@ class Factors:
         matrix, stopped = self._matrix(stops, np.empty(0))
         np.add.at(matrix.slack, self.chain.pattern.tail[cut], matrix.weight[cut])
         matrix.weight[cut] = 0.0
-        with phase("factor"), self.engine.cache.reserve(self.price(selected=False).memory_bytes):
+        with phase("factor"), self._room_for_factor(selected=False):
             return _probed(factor(self._structure, matrix), matrix, stopped)
 
     def inverse(self, stops: Indices | None, slopes: Slopes) -> Inverse:
@@ -115,13 +133,16 @@ class Factors:
             self._get(("factor", _key(stops)), lambda: _probed(made, matrix, stopped))
             return inverse
 
-        return self._get_priced(("inverse", _key(stops), slopes.name), build, selected=True)
+        return self._get_priced(("inverse", _key(stops), slopes.name, slopes.is_shrunk), build, selected=True)
 
     @lazy
     def _structure(self) -> Structure:
         chain, analysis = self.chain, self.analysis
         with phase("order"):
             return self._get("structure", lambda: build_structure(analysis, chain.pattern, chain.component))
+
+    def _room_for_factor(self, *, selected: bool) -> AbstractContextManager[None]:
+        return self.engine.cache.reserve(self.price(selected=selected).memory_bytes - self._query_bytes)
 
     def _get(self, name: Hashable, build: Callable[[], Value]) -> Value:
         if name not in self._held:
@@ -130,7 +151,7 @@ class Factors:
 
     def _get_priced(self, name: Hashable, build: Callable[[], Value], *, selected: bool) -> Value:
         def build_within_budget() -> Value:
-            with self.engine.cache.reserve(self.price(selected=selected).memory_bytes):
+            with self._room_for_factor(selected=selected):
                 return build()
 
         # Checked outside the build, which callers with other limits may be waiting for.

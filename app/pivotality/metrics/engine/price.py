@@ -11,7 +11,7 @@ SPARSE_FLOPS = 50  # an entry of a sparse product
 SEARCH_FLOPS = 1000  # an arc of a graph search, at a rate that ends a hopeless one within seconds
 
 _INVERSION_FLOPS = 9  # the inversion costs two factorisations, and a derivative triples both
-_QUERY_BYTES_PER_NODE = 320  # right-hand sides and scores
+QUERY_BYTES_PER_NODE = 320  # right-hand sides and scores
 _AS_JOB = "as a job (POST /v1/jobs), which has a limit of its own"
 
 
@@ -24,7 +24,7 @@ def price_of(analysis: Analysis, arc_count: int, *, selected: bool) -> Price:
     """For a factor, or with `selected` for its derivative and selected inverse too, as a ranking needs."""
     plane = int(analysis.panels.values[-1]) + analysis.workspace + 2 * arc_count
     lists = int(analysis.fronts.rows[-1]) + 2 * len(analysis.pairs.arc)
-    memory = 8 * (plane * (2 if selected else 1) + lists) + _QUERY_BYTES_PER_NODE * len(analysis.order)
+    memory = 8 * (plane * (2 if selected else 1) + lists) + QUERY_BYTES_PER_NODE * len(analysis.order)
     return Price(memory, analysis.flops * (_INVERSION_FLOPS if selected else 1))
 
 

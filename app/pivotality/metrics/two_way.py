@@ -1,0 +1,97 @@
+"""The sum over the successful walks that cross an undirected link {i, j}, in either direction.
+
+With a = a_ij and b = a_ji, it is f = u·N⁻¹·q_J, where
+
+    u = (b·G_sj, a·G_si)        N = I + G_JJ·E = [[1 + b·G_ij, a·G_ii], [b·G_jj, 1 + a·G_ji]]
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pivotality.arrays import Floats, Indices, Mask
+from pivotality.linalg.bounds import entry, minus, plus, put, times
+from pivotality.linalg.compiler import kernel
+from pivotality.metrics.engine.bounded import Bounded, Dual
+from pivotality.metrics.engine.green import PROMISE, Green
+from pivotality.metrics.walk import Walk
+
+_Planes = tuple[tuple[Floats, ...], ...]
+_ONE = Dual.constant(1.0)
+_TIGHT = PROMISE / 3  # a score divides one sum by another, so each has a share of the promise
+
+
+class _End(NamedTuple):
+    """At a link's end i."""
+
+    step: Dual  # a_ij
+    back: Dual  # G_ji
+    row: Dual  # G_si
+    diagonal: Dual  # G_ii
+    success: Dual  # q_i
+
+
+def either_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
+    """By Cramer's rule, which loses about as many digits as a·G_ii has; and where that is too many, refined."""
+    i, j = _ends(walk, green, arcs)
+    above, below = np.empty((2, 4, len(arcs)))
+    _cramer(tuple(each.planes for each in i), tuple(each.planes for each in j), above, below)
+    crossing = Dual.of(above) / Dual.of(below)
+    if len(loose := np.flatnonzero(~(_is_tight(crossing.value) & _is_tight(crossing.slope)))):
+        refined = _refined(*(_End._make(each[loose] for each in end) for end in (i, j)))
+        for first, second in ((crossing.value, refined.value), (crossing.slope, refined.slope)):
+            better = ~(first.error[loose] <= second.error) & np.isfinite(second.error)
+            first[loose[better]] = second[better]
+    return crossing
+
+
+def _is_tight(result: Bounded) -> Mask:
+    return result.error <= _TIGHT * result.value
+
+
+def _ends(walk: Walk, green: Green, arcs: Indices) -> tuple[_End, _End]:
+    chain, slopes = walk.chain, green.problem.slopes
+    mirrors = chain.pattern.mirror[arcs]
+    i, j = green.at(chain.pattern.tail[arcs]), green.at(chain.pattern.head[arcs])
+    forth = (chain.steps(arcs, slopes), green.returns(arcs, i, j))
+    back = forth if chain.symmetric else (chain.steps(mirrors, slopes), green.returns(mirrors, j, i))
+    q_i, q_j = i.success(), j.success()
+    if walk.must_succeed:  # then q is exactly 1, and its error need not be carried into the differences
+        q_i.value = q_j.value = Bounded.exact(np.ones(len(arcs)))
+    return _End(*forth, i.row(), i.diagonal(), q_i), _End(*back, j.row(), j.diagonal(), q_j)
+
+
+@kernel
+def _cramer(i: _Planes, j: _Planes, above: Floats, below: Floats) -> None:
+    one = ((1.0, 0.0), (0.0, 0.0))
+    for k in range(above.shape[1]):
+        a, b, q_i, q_j = entry(i[0], k), entry(j[0], k), entry(i[4], k), entry(j[4], k)
+        loop_i, loop_j = plus(one, times(a, entry(i[1], k))), plus(one, times(b, entry(j[1], k)))
+        stay_i, stay_j = times(a, entry(i[3], k)), times(b, entry(j[3], k))
+        from_i = times(times(a, entry(i[2], k)), minus(times(loop_j, q_j), times(stay_j, q_i)))
+        from_j = times(times(b, entry(j[2], k)), minus(times(loop_i, q_i), times(stay_i, q_j)))
+        put(above, k, plus(from_i, from_j))
+        put(below, k, minus(times(loop_i, loop_j), times(stay_i, stay_j)))
+
+
+def _refined(i: _End, j: _End) -> Dual:
+    """For any x and y, with residuals r = u − x·N and t = q − N·y:  f = x·q + r·y + r·N⁻¹·t.
+
+    Cramer's rule gives x ≈ u·N⁻¹ and y ≈ N⁻¹·q, which then count as exact. All that cancels is left in the last term,
+    the product of two residuals. So far from the targets, where a·G_ii is huge, f still keeps the accuracy of G.
+    """
+    n00, n01, n10, n11 = _ONE + j.step * j.back, i.step * i.diagonal, j.step * j.diagonal, _ONE + i.step * i.back
+    determinant = n00 * n11 - n01 * n10
+
+    def solve(first: Dual, second: Dual, upper: Dual, lower: Dual) -> tuple[Dual, Dual]:
+        return (n11 * first - upper * second) / determinant, (n00 * second - lower * first) / determinant
+
+    u0, u1, q0, q1 = j.step * j.row, i.step * i.row, i.success, j.success
+    x0, x1, y0, y1 = map(_as_exact, (*solve(u0, u1, n10, n01), *solve(q0, q1, n01, n10)))
+    r0, r1 = u0 - x0 * n00 - x1 * n10, u1 - x0 * n01 - x1 * n11
+    rest0, rest1 = solve(q0 - n00 * y0 - n01 * y1, q1 - n10 * y0 - n11 * y1, n01, n10)
+    return x0 * q0 + x1 * q1 + r0 * (y0 + rest0) + r1 * (y1 + rest1)
+
+
+def _as_exact(guess: Dual) -> Dual:
+    return Dual(Bounded.exact(guess.value.value), Bounded.exact(guess.slope.value))
