@@ -5,9 +5,11 @@ from typing import Annotated
 import typer
 
 from pivotality.commands import queries
-from pivotality.commands.terminal import one_line_errors, quick_imports
+from pivotality.commands.terminal import OneLineErrors, quick_imports
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=OneLineErrors, no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
 
 
 @app.callback()
@@ -30,8 +32,7 @@ def serve(
     with quick_imports():
         from pivotality.api.server import run_server
 
-    with one_line_errors():
-        run_server(host, port, allow_unauthenticated=allow_unauthenticated)
+    run_server(host, port, allow_unauthenticated=allow_unauthenticated)
 
 
 app.command()(queries.rank)

@@ -81,6 +81,7 @@ def test_csv_and_svg(run):
 def test_warnings_go_to_standard_error(run):
     result = run("rank", "-s", "1", "-t", "4", "-f", "csv")
     assert "direction-assumed" in result.stderr
+    assert "--undirected" in result.stderr
     assert result.stdout.startswith("rank,")
 
 
@@ -89,7 +90,10 @@ def test_warnings_go_to_standard_error(run):
     [
         ("--avoid nobody", ROUTES, "no node 'nobody'"),
         ("--compare ch --avoid 5", ROUTES, "no definition"),
-        ("--compare pagerank", ROUTES, "compare"),
+        ("--compare pagerank", ROUTES, "--compare must be"),
+        ("--compare ch --avoid 2", ROUTES, "Use --remove in place of --avoid"),
+        ("--avoid `limit`", ROUTES, "no node '`limit`'"),
+        ("--source-weight -1", ROUTES, "--source-weight must be"),
         ("--source-weight 1 --source-weight 2", ROUTES, "one --source-weight for each"),
         ("--remove-link 2", ROUTES, "two nodes"),
         ("--read comma", ROUTES, "KEY=VALUE"),
@@ -130,3 +134,43 @@ print(with_progress(work), end="")
             shown += os.read(ours, 4096)
         assert process.communicate(b"done\n", timeout=60)[0] == b"done\n"
     os.close(ours)
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("rank g.csv -s 1", "--target"),
+        ("rank g.csv -s 1 -t 2 --metrc ch", "--metric"),
+        ("rank g.csv -s 1 -t 2 --metric pagerank", "'ath'"),
+        ("serve --port x", "--port"),
+        ("rnak", "rnak"),
+        ("--nothing", "--nothing"),
+    ],
+)
+def test_a_wrong_flag_is_one_line(words, said):
+    result = CliRunner().invoke(app, words.split())
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert said in result.stderr
+
+
+@pytest.mark.parametrize(("words", "total"), [("rank -f csv", 3), ("avoidance --include visits -f csv", 4)])
+def test_a_list_is_never_cut_in_silence(run, words, total):
+    command, *flags = words.split()
+    cut, whole = (run(command, *WALK, *flags, "--limit", str(limit)) for limit in (total - 1, total))
+    assert cut.stdout.splitlines() == whole.stdout.splitlines()[:-1]
+    assert "--all" in cut.stderr
+    assert whole.stderr == ""
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="it needs /dev/full")
+def test_a_full_disk_is_one_line_and_a_closed_pipe_is_no_error():
+    def run(output):
+        command = [sys.executable, "-c", "from pivotality.cli import app; app()", "rank", "-", *WALK]
+        result = subprocess.run(command, input=ROUTES, stdout=output, stderr=subprocess.PIPE, text=True)
+        os.close(output)
+        return result.returncode, result.stderr.count("\n")
+
+    assert run(os.open("/dev/full", os.O_WRONLY)) == (1, 1)
+    reading, writing = os.pipe()
+    os.close(reading)
+    assert run(writing) == (0, 0)

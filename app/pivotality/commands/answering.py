@@ -1,15 +1,18 @@
 """From a file and a query's fields to the bytes that a command prints."""
 
+import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
 from pivotality.commands.options import FileFlags
-from pivotality.commands.tables import avoidance_lists, avoidance_summary, avoidance_text, ranking_text
+from pivotality.commands.tables import avoidance_lists, avoidance_summary, avoidance_text, page_notes, ranking_text
 from pivotality.commands.terminal import printable
-from pivotality.errors import InvalidInputError
+from pivotality.commands.wording import in_file_flags, in_query_flags
+from pivotality.errors import InvalidInputError, PivotalityError
 from pivotality.formats.ranking_csv import ranking_csv
 from pivotality.formats.reading import Imported
 from pivotality.graph.fields import Notice
@@ -21,43 +24,79 @@ from pivotality.metrics.warmup import warm_up
 from pivotality.rendering import ranking_figure
 from pivotality.validation import validated
 
+_PAGED_LISTS = ("visits", "sources", "flux")
+
 
 class Output(NamedTuple):
     content: Iterable[bytes] | str  # text is for a terminal, and so takes the terminal's encoding
-    warnings: list[Notice]
+    remarks: list[str]  # for standard error
 
 
 def answer_file(route: str, file: FileFlags, fields: Mapping[str, object], form: str) -> Output:
-    kind = QUERIES[route]
-    query: Any = validated(kind.query, fields)
-    with phase("read"):
-        graph, _, warnings, *_ = _read(file)
+    with _worded(in_query_flags):
+        query: Any = validated(QUERIES[route].query, fields)
+    if form == "csv" and route == "avoidance" and len(set(query.include)) > 1:
+        raise InvalidInputError("CSV holds one list. Name one in --include, or use --format json.")
+    with phase("read"), _worded(in_file_flags):
+        imported = _read(file)
     with phase("compile"):
         warm_up()
-    if form == "svg":
-        return Output([ranking_figure(local_engine(), graph, query).encode()], warnings)
-    answer = kind.compute(local_engine(), graph, query)
-    warnings = warnings + answer["warnings"]
-    if form == "json":
-        return Output([to_json({**answer, "warnings": warnings}, indent=2), b"\n"], warnings)
-    if form == "table":
-        return Output(avoidance_text(answer) if route == "avoidance" else ranking_text(answer), warnings)
-    if route != "avoidance":
-        return Output(ranking_csv(answer, NODE_COLUMNS if route == "pivotality" else LINK_COLUMNS), warnings)
-    lists = [rows for name, rows in avoidance_lists(answer).items() if name != "absorption"]
-    if len(lists) > 1:
-        raise InvalidInputError("CSV holds one list. Name one in --include, or use --format json.")
-    return Output(ranking_csv({"ranking": lists[0] if lists else [avoidance_summary(answer)]}, ["node"]), warnings)
+    with _worded(in_query_flags):
+        content, remarks = _answer(route, imported, query, form)
+    return Output(content, _warnings(imported.warnings, in_file_flags) + remarks)
 
 
 def write(output: Output) -> None:
-    for notice in output.warnings:
-        print(f"Warning ({notice['code']}): {printable(notice['message'])}", file=sys.stderr)
-    if isinstance(output.content, str):
-        sys.stdout.buffer.write(output.content.encode(sys.stdout.encoding, "backslashreplace"))
-    else:
-        sys.stdout.buffer.writelines(output.content)
-    sys.stdout.flush()
+    for remark in output.remarks:
+        print(printable(remark), file=sys.stderr)
+    content = output.content
+    chunks = [content.encode(sys.stdout.encoding, "backslashreplace")] if isinstance(content, str) else content
+    try:
+        sys.stdout.buffer.writelines(chunks)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has all that it wants
+            raise PivotalityError(f"The answer cannot be written: {error.strerror}.") from None
+
+
+def _answer(route: str, imported: Imported, query: Any, form: str) -> Output:
+    engine, graph, compute = local_engine(), imported.graph, QUERIES[route].compute
+    if form == "svg":
+        return Output([ranking_figure(engine, graph, query).encode()], [])
+    looks_ahead = route == "avoidance" and form != "json" and query.limit is not None  # its lists have no total
+    answer = dict(compute(engine, graph, query.model_copy(update={"limit": query.limit + 1}) if looks_ahead else query))
+    remarks = _warnings(answer["warnings"], in_query_flags)
+    if form == "json":
+        return Output(
+            [to_json(answer | {"warnings": imported.warnings + answer["warnings"]}, indent=2), b"\n"], remarks
+        )
+    if route != "avoidance":
+        if form == "table":
+            return Output(ranking_text(answer), remarks)
+        columns = NODE_COLUMNS if route == "pivotality" else LINK_COLUMNS
+        return Output(ranking_csv(answer, columns), remarks + page_notes(answer))
+    for name in _PAGED_LISTS:
+        if looks_ahead and len(answer.get(name, ())) > query.limit:
+            answer[name] = answer[name][: query.limit]
+            remarks.append(f"There are more than these {query.limit:,} rows of {name}. --all shows every one.")
+    if form == "table":
+        return Output(avoidance_text(answer), remarks)
+    rows = avoidance_lists(answer)[query.include[0]] if query.include else [avoidance_summary(answer)]
+    return Output(ranking_csv({"ranking": rows}, ["node"]), remarks)
+
+
+def _warnings(notices: Iterable[Notice], reword: Callable[[str], str]) -> list[str]:
+    return [f"Warning ({notice['code']}): {reword(notice['message'])}" for notice in notices]
+
+
+@contextmanager
+def _worded(reword: Callable[[str], str]) -> Iterator[None]:
+    try:
+        yield
+    except PivotalityError as error:
+        error.message = reword(error.message)
+        raise
 
 
 def _read(file: FileFlags) -> Imported:
@@ -66,6 +105,6 @@ def _read(file: FileFlags) -> Imported:
     except OSError as error:
         raise InvalidInputError(f"{str(file.file)!r} cannot be read: {error.strerror}.") from None
     except InvalidInputError as error:
-        if "=" in error.message or "`" in error.message:
+        if "`" in in_file_flags(error.message):
             error.message += " (Import parameters go in --read KEY=VALUE.)"
         raise

@@ -2,6 +2,7 @@
 
 import csv
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
@@ -19,7 +20,9 @@ def _flag(text: str, metavar: str | None = None, *names: str) -> Any:
 
 @dataclass
 class FileFlags:
-    file: Annotated[Path, Argument(help="The graph, in any format that is imported; - for standard input.")]
+    file: Annotated[
+        Path, Argument(help="The graph, in any format that is imported; - for standard input.", metavar="FILE")
+    ]
     directed: Annotated[bool | None, _flag("Default: what the file says.", None, "--directed/--undirected")] = None
     weight: Annotated[str | None, _flag("The column or attribute with the weights, or none.", "NAME")] = None
     cost: Annotated[str | None, _flag("The column or attribute with the costs.", "NAME")] = None
@@ -59,6 +62,8 @@ class WalkFlags:
         weights = self.source_weight or [1.0] * len(self.source)
         if len(weights) != len(self.source):
             raise InvalidInputError("Give one --source-weight for each --source.")
+        if not all(0 <= weight < math.inf for weight in weights):
+            raise InvalidInputError("--source-weight must be a finite number, 0 or more.")
         links = [next(csv.reader(link.splitlines()), []) for link in self.remove_link or []]
         if any(len(link) != 2 for link in links):
             raise InvalidInputError("--remove-link takes two nodes with a comma between them, such as a,b.")

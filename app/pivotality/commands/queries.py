@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 from pivotality.commands.options import FileFlags, WalkFlags, with_flag_groups
-from pivotality.commands.terminal import one_line_errors, quick_imports, with_progress
+from pivotality.commands.terminal import quick_imports, with_progress
 
 _FORMAT = "--format", "-f"
 
@@ -25,9 +25,8 @@ def rank(
     file: FileFlags,
 ) -> None:
     """Rank the nodes or links of a file by how much they matter on the way from a source to a target."""
-    with one_line_errors():
-        fields = {"metric": metric, "compare": _words(compare), "measure": measure, "candidates": candidate or None}
-        _run("pivotality/edges" if links else "pivotality", file, walk.fields() | fields, output)
+    fields = {"metric": metric, "compare": _words(compare), "measure": measure, "candidates": candidate or None}
+    _run("pivotality/edges" if links else "pivotality", file, walk.fields() | fields, output)
 
 
 @with_flag_groups
@@ -45,8 +44,7 @@ def avoidance(
     file: FileFlags,
 ) -> None:
     """How likely is a walk to reach a target before any avoided node, and how long does it take if it does?"""
-    with one_line_errors():
-        _run("avoidance", file, walk.fields() | {"include": _words(include), "max_steps": max_steps}, output)
+    _run("avoidance", file, walk.fields() | {"include": _words(include), "max_steps": max_steps}, output)
 
 
 def _words(flags: list[str] | None) -> list[str]:

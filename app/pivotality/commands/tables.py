@@ -14,9 +14,13 @@ _TEXT_COLUMNS = {"node", "label", "source", "target", "role", "quantity"}
 
 def ranking_text(answer: Row) -> str:
     figures = (f"{name.replace('_', ' ')} {_cell(answer[name])}" for name in ("hitting_time", "hitting_cost"))
-    rows, total = answer["ranking"], answer["total"]
-    text = f"Probability {_cell(answer['probability'])}, {', '.join(figures)}\n\n{_table(rows)}"
-    return text if len(rows) == total else f"{text}\n{len(rows):,} of {total:,} rows. --all shows every one.\n"
+    text = f"Probability {_cell(answer['probability'])}, {', '.join(figures)}\n\n{_table(answer['ranking'])}"
+    return text + "".join(f"\n{note}\n" for note in page_notes(answer))
+
+
+def page_notes(answer: Row) -> list[str]:
+    shown, total = len(answer["ranking"]), answer["total"]
+    return [] if shown == total else [f"{shown:,} of {total:,} rows. --all shows every one."]
 
 
 def avoidance_text(answer: Row) -> str:

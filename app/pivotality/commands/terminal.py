@@ -8,14 +8,16 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import typer
+from typer.core import TyperGroup
 
 from pivotality.errors import PivotalityError
 
 Result = TypeVar("Result")
 
+_UsageError: Any = typer.BadParameter.__base__  # typer does not export it
 _QUIET_SECONDS = 0.5
 _DOING = {
     "compile": "Preparing the kernels (up to half a minute, once)",
@@ -43,14 +45,36 @@ def quick_imports() -> Iterator[None]:
 
 
 @contextmanager
-def one_line_errors() -> Iterator[None]:
+def _one_line_errors() -> Iterator[None]:
     try:
         yield
     except PivotalityError as error:
-        message = printable(" ".join(error.message.splitlines()))
-        where = "" if error.line is None or f"line {error.line}" in message.lower() else f"line {error.line}: "
-        typer.echo(f"Error: {where}{message}", err=True)
-        raise typer.Exit(1) from None
+        is_said = error.line is None or f"line {error.line}" in error.message.lower()
+        _fail(error.message if is_said else f"line {error.line}: {error.message}", 1)
+    except MemoryError:
+        _fail("Memory ran out. Use a smaller graph, or ask for fewer rows.", 1)
+    except _UsageError as error:
+        message = error.format_message().replace("Value error, ", "").rstrip(".")
+        _fail(f"{message}{'' if message.endswith('?') else '.'} See --help.", 2)
+
+
+class OneLineErrors(TyperGroup):
+    """Every command's errors are one line, and so is a wrong flag."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not args:  # shows the help
+            return super().parse_args(ctx, args)
+        with _one_line_errors():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        with _one_line_errors():
+            return super().invoke(ctx)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    typer.echo(f"Error: {printable(' '.join(message.splitlines()))}", err=True)
+    raise typer.Exit(status) from None
 
 
 def with_progress(work: Callable[[], Result]) -> Result:
