@@ -113,3 +113,16 @@ def test_an_imports_warnings_are_python_warnings_at_the_callers_line():
 def test_a_bad_graph_says_why(graph, options, said):
     with pytest.raises(pivotality.PivotalityError, match=said):
         pivotality.load(graph, **options)
+
+
+def test_none_ignores_a_files_weights_as_it_does_a_networkx_graphs():
+    ignored = pivotality.load(b"from,to,weight\na,b,5\nb,c,7\n", directed=True, weight=None)
+    assert ignored.id == pivotality.load({"edges": [["a", "b"], ["b", "c"]]}).id
+
+
+def test_networkx_views_and_none_serve_as_sets():
+    ring = nx.cycle_graph(6)
+    by_views = pivotality.rank(
+        ring, 0, ring[3], avoid=None, candidates=ring.nodes, remove={"edges": ring.subgraph([0, 1]).edges}
+    )
+    assert by_views == pivotality.rank(ring, 0, [2, 4], remove={"edges": [(0, 1)]})

@@ -49,7 +49,7 @@ def load(graph: object, **options: Any) -> Graph:
     """Read a graph once, for many queries. Each query function also takes whatever this takes.
 
     - A file's path, or its bytes, in any format that is imported. `options` are the import's parameters, such as
-      `directed=False` or `cost="km"`, and its warnings are given as Python warnings.
+      `directed=False` or `cost="km"`, and its warnings are given as Python warnings. `weight=None` ignores weights.
     - A networkx graph. `weight`, `cost` and `capacity` name edge attributes, and default to those words.
     - A square NumPy or SciPy matrix, whose entry (i, j) is the weight from i to j. It takes `names` and `directed`.
     - A dict in the service's JSON form.
@@ -152,7 +152,8 @@ def centrality(
 
 def _loaded(graph: object, options: Mapping[str, Any], stacklevel: int) -> model.Graph:
     if isinstance(graph, str | os.PathLike | bytes):
-        imported = read_local(graph if isinstance(graph, bytes) else Path(graph), options)
+        ignored = {key: "none" for key in ("weight", "cost", "capacity") if key in options and options[key] is None}
+        imported = read_local(graph if isinstance(graph, bytes) else Path(graph), {**options, **ignored})
         for notice in imported.warnings:
             warnings.warn(f"{notice['message']} ({notice['code']})", stacklevel=stacklevel)
         return imported.graph
@@ -167,6 +168,7 @@ def _loaded(graph: object, options: Mapping[str, Any], stacklevel: int) -> model
 
 def _ask(route: str, _answer: type[Answer], /, graph: object, **fields: Any) -> Answer:
     loaded, kind = _loaded(graph, {}, stacklevel=4), QUERIES[route]
+    fields = {field: value for field, value in fields.items() if value is not None or field == "limit"}
     for field in fields.keys() & {"source", "target", "avoid", "via", "candidates", "rows", "columns", "remove"}:
         value = fields[field]
         if field == "source" and isinstance(value, Mapping):
@@ -183,7 +185,7 @@ def _as_text(value: Any, graph: model.Graph) -> Any:
     """Nodes of any type as their IDs, within any nesting. A tuple is a node where the graph has it, as in a lattice."""
     if value is None:
         return None
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):  # not any Mapping: networkx's views of nodes and edges stand for their keys
         return {key: _as_text(item, graph) for key, item in value.items()}
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         return str(value)
