@@ -1,6 +1,7 @@
 """From pydantic's errors, which come one per branch of a union, to one clear error per field."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -33,12 +34,12 @@ def validated(model: type[Model], data: object) -> Model:
         return model.model_validate(data)
     except ValidationError as error:
         if (count := error.error_count()) <= _MAX_EXPLAINED:
-            raise explain(error.errors(include_url=False), data, list(model.model_fields)) from None
+            raise explain(error.errors(include_url=False), data, model) from None
     # An object for each of a million errors would take gigabytes, so the start of each list stands for it.
     try:
         model.model_validate(start := _starts(data))
     except ValidationError as error:
-        raise explain(error.errors(include_url=False), start, list(model.model_fields)) from None
+        raise explain(error.errors(include_url=False), start, model) from None
     raise InvalidInputError(f"The request has {count:,} faults, far into a long list. Check the types of its items.")
 
 
@@ -48,14 +49,14 @@ def _starts(data: object) -> object:
     return data[:_MAX_EXPLAINED] if isinstance(data, list) else data
 
 
-def explain(errors: Iterable[Mapping[str, Any]], data: object, fields: Sequence[str]) -> InvalidFieldsError:
+def explain(errors: Iterable[Mapping[str, Any]], data: object, model: type[BaseModel] | None) -> InvalidFieldsError:
     """Of a union's errors, those that point deepest are from the branch that the user meant."""
     by_path: dict[tuple[str, ...], list[Mapping[str, Any]]] = {}
     for error in errors:
         by_path.setdefault(_path(error, data), []).append(error)
     parents = {path[:length] for path in by_path for length in range(1, len(path))}
     deepest = [path for path in by_path if path not in parents][:_MAX_CAUSES]
-    return InvalidFieldsError([_cause(path, by_path[path], fields if len(path) == 1 else ()) for path in deepest])
+    return InvalidFieldsError([_cause(path, by_path[path], model) for path in deepest])
 
 
 def _path(error: Mapping[str, Any], data: Any) -> tuple[str, ...]:
@@ -71,7 +72,7 @@ def _path(error: Mapping[str, Any], data: Any) -> tuple[str, ...]:
     return tuple(str(step)[:_MAX_KEY_LENGTH] for step in steps)
 
 
-def _cause(path: tuple[str, ...], errors: list[Mapping[str, Any]], siblings: Sequence[str]) -> InvalidInputError:
+def _cause(path: tuple[str, ...], errors: list[Mapping[str, Any]], model: type[BaseModel] | None) -> InvalidInputError:
     field = ".".join(path)
     subject = f"`{field}`" if field else "The request"
     errors = [error for error in errors if not error["type"].endswith("_type")] or errors
@@ -79,10 +80,32 @@ def _cause(path: tuple[str, ...], errors: list[Mapping[str, Any]], siblings: Seq
     if kind == "missing":
         message = f"{subject} is required."
     elif kind == "extra_forbidden":
-        message = unknown_field(path[-1] if path else "", siblings)
+        message = unknown_field(path[-1] if path else "", _fields_at(path[:-1], model) if model else ())
+    elif kind == "too_long":
+        message = f"{subject} must have at most {errors[0]['ctx']['max_length']} items."
     elif kind in _PLAIN_WORDS or text.startswith(_SHOULD):
         wanted = (_PLAIN_WORDS.get(error["type"], error["msg"].removeprefix(_SHOULD)) for error in errors)
-        message = f"{subject} must be {', or '.join(dict.fromkeys(wanted))}."
+        message = f"{subject} must be {', or '.join(each for each in dict.fromkeys(wanted) if each != 'None')}."
     else:
         message = f"{subject}: {text.removeprefix('Value error, ').rstrip('.')}."
     return InvalidInputError(message, field=field or None)
+
+
+def _fields_at(path: Sequence[str], model: type[BaseModel]) -> list[str]:
+    """The fields of the object that this path leads to."""
+    root = _schema(model)
+
+    def branches(schema: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        for branch in schema.get("anyOf", [schema]):
+            yield root["$defs"][branch["$ref"].rpartition("/")[2]] if "$ref" in branch else branch
+
+    found = [root]
+    for step in path:
+        inner = (schema.get("properties", {}).get(step) or schema.get("items", {}) for schema in found)
+        found = [branch for schema in inner for branch in branches(schema)]
+    return [name for schema in found for name in schema.get("properties", ())]
+
+
+@cache
+def _schema(model: type[BaseModel]) -> dict[str, Any]:
+    return model.model_json_schema()

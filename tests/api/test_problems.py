@@ -137,3 +137,32 @@ def test_a_bug_does_not_show_its_text(start_service, monkeypatch):
     monkeypatch.setattr(queries, "rank_nodes", failing_with(RuntimeError("private")))
     with start_service(wait=False) as client:
         assert "private" not in json.dumps(problem(client.post("/v1/pivotality", json=QUERY), 500))
+
+
+@pytest.mark.parametrize(
+    ("route", "body"),
+    [
+        ("/v1/graphs?directed=false", {"edges": [[1, 2]]}),
+        ("/v1/pivotality?metric=ch", QUERY),
+        ("/v1/jobs?limit=1", {"type": "pivotality", "request": QUERY}),
+    ],
+)
+def test_a_parameter_beside_a_json_body_is_not_ignored(client, route, body):
+    assert "JSON body" in problem(client.post(route, json=body), 422)["detail"]
+
+
+def test_a_misspelt_name_gets_the_right_one_at_any_depth(client):
+    demand = {"graph": "example", "pairs": [{"source": 1, "target": 4, "wieght": 2}]}
+    for response, meant in [
+        (client.post("/v1/pivotality", json=QUERY | {"remove": {"node": 2}}), "nodes"),
+        (client.post("/v1/jobs", json={"type": "demand", "request": demand}), "weight"),
+        (client.get("/v1/graphs?limt=1"), "limit"),
+        (client.post("/v1/graphs/import?direced=false", content="1 2"), "directed"),
+    ]:
+        assert f"Did you mean `{meant}`?" in problem(response, 422)["detail"]
+
+
+def test_messages_name_no_python_type(client):
+    triple = client.post("/v1/pivotality", json=QUERY | {"remove": {"edges": [[1, 2, 3]]}})
+    assert problem(triple, 422)["detail"] == "`remove.edges.0` must have at most 2 items."
+    assert problem(client.get("/v1/jobs?status=x"), 422)["detail"].endswith("'cancelled'.")

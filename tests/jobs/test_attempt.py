@@ -124,3 +124,12 @@ def test_a_bug_fails_one_job_and_shows_only_in_the_log(client, monkeypatch, capl
     result(client, following)
     assert "secret" not in client.get(job).text + client.get(f"{job}/result").text
     assert "an inner secret" in caplog.text
+
+
+def test_a_jobs_answer_counts_toward_the_memory_budget(start_service):
+    request = {"graph": GRID, "target": 0, "columns": list(range(600))}  # 540,000 values, on a small factor
+    with start_service(memory_bytes=20_000_000) as client:
+        error = ended(client, submit(client, request, "fundamental-matrix"))["error"]
+        assert error["type"].endswith(":too-expensive")
+        assert len(result(client, submit(client, request | {"rows": [1, 2]}, "fundamental-matrix"))["values"]) == 2
+        assert client.app.state.service.engine.cache.reserved_bytes == 0

@@ -22,7 +22,14 @@ PROBES = ("/livez", "/readyz")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _READING_POSTS = frozenset(f"/v1/{name}" for name in (*QUERIES, "layout"))
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::[0-9]*)?")
-_EXPOSED_HEADERS = ("Content-Disposition", "Location", "Retry-After", "Server-Timing", "X-Request-ID")
+_EXPOSED_HEADERS = (
+    "Content-Disposition",
+    "Location",
+    "Pivotality-Warnings",
+    "Retry-After",
+    "Server-Timing",
+    "X-Request-ID",
+)
 
 
 class Access(IntEnum):

@@ -81,7 +81,7 @@ current_admission: ContextVar[Admission] = ContextVar("admission")
 
 
 def admit_graph(items: int) -> None:
-    """Declare work on a graph of this many nodes and edges. A job has no request, and is not held up."""
+    """Declare work on a graph of this many nodes and edges. A job has no lane, and is not held up."""
     admission = current_admission.get(None)
     if admission is not None and admission.lane is not None:
         admission.expect(items * SECONDS_PER_ITEM)
@@ -116,7 +116,7 @@ class RequestCache(Cache):
             return
         if (needed := admission.reserved_bytes + size) > self.memory_bytes:
             raise TooExpensiveError(
-                f"This request needs at least {needed / 1e9:.3g} GB, and the limit is {self.memory_bytes / 1e9:.3g} "
+                f"This needs at least {needed / 1e9:.3g} GB, and the limit is {self.memory_bytes / 1e9:.3g} "
                 "GB. Send less, ask for fewer rows, or raise PIVOTALITY_MEMORY_BYTES.",
                 estimate={"memory_bytes": needed},
             )

@@ -10,7 +10,7 @@ from starlette.responses import Response, StreamingResponse
 
 from pivotality.api.admission import UNCOUNTED_BYTES, Admission, current_admission
 from pivotality.api.service import service_of
-from pivotality.errors import InvalidInputError, LimitExceededError, StalledError, UnsupportedFormatError
+from pivotality.errors import InvalidInputError, LimitExceededError, StalledError, UnsupportedFormatError, quoted
 from pivotality.formats.json_chunks import json_chunks
 from pivotality.formats.json_text import load_json
 from pivotality.metrics.trace import Trace, phase, tracing
@@ -41,6 +41,13 @@ class Document(NamedTuple):
 
 
 Result = Mapping[str, Any] | Reply | Document
+
+
+async def read_fields(request: Request) -> bytes:
+    """The body of a route that takes nothing else. A parameter in the URL would seem to have had its effect."""
+    if name := next(iter(request.query_params), None):
+        raise InvalidInputError(f"This route takes no parameter in the URL. Give {quoted(name)} in the JSON body.")
+    return await read_body(request)
 
 
 async def read_body(request: Request) -> bytes:

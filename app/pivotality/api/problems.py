@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple, NotRequired
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import Field
+from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from typing_extensions import TypedDict
@@ -94,13 +94,22 @@ async def _handle(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         phrase = HTTPStatus(error.status_code).phrase
         kind = Kind(error.status_code, phrase.lower().replace(" ", "-"), phrase.capitalize())
-        detail = f"There is no route {request.method} {errors.quoted(request.scope['path'])}. /docs lists the routes."
-        return _response(kind, detail if kind.status in (404, 405) else error.detail, headers=error.headers)
+        path = errors.quoted(request.scope["path"])
+        details = {
+            404: f"There is no route {path}. /docs lists the routes.",
+            405: f"{path} does not take {request.method}. /docs lists the methods of each route.",
+        }
+        return _response(kind, details.get(kind.status, error.detail), headers=error.headers)
     if isinstance(error, RequestValidationError):
-        error = explain(error.errors(), dict(request.query_params), fields=())
+        error = explain(error.errors(), dict(request.query_params), _parameters_of(request))
     elif isinstance(error, ClientDisconnect):
         error = errors.InvalidInputError("The connection closed before the body was complete.")
     return problem_response(error)
+
+
+def _parameters_of(request: Request) -> type[BaseModel] | None:
+    """A route's parameters are one model."""
+    return next((each.field_info.annotation for each in request.scope["route"].dependant.query_params), None)
 
 
 def problem_response(error: Exception) -> Response:

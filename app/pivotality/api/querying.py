@@ -1,20 +1,22 @@
 """What every query route does around its metric."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from fastapi import Request, Response
 
-from pivotality.api.admission import SECONDS_PER_ITEM, Admission, admit_answer, current_admission
-from pivotality.api.exchange import Result, json_object, read_body, respond
+from pivotality.api.admission import SECONDS_PER_ITEM, Admission, admit_answer, current_admission, graph_bytes
+from pivotality.api.exchange import Result, json_object, read_fields, respond
 from pivotality.api.models import OnGraph
 from pivotality.api.openapi import json_body
-from pivotality.api.service import service_of
+from pivotality.api.service import Service, service_of
 from pivotality.catalog import EXAMPLE_ALIAS, EXAMPLE_JSON
 from pivotality.errors import LimitExceededError
 from pivotality.formats.json_text import LongArray, slices
 from pivotality.graph.model import Graph
 from pivotality.limits import Limits
+from pivotality.metrics.demand import DemandQuery
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.engine.factors import Factors
 from pivotality.metrics.fundamental import MOST_ENTRIES
@@ -36,6 +38,7 @@ QueryRequest = TypeVar("QueryRequest", bound=OnGraph)
 _FLOPS_PER_SECOND = 2e10
 _ALWAYS_CHEAP_NODES = 500  # even a complete graph of this size factors within the small lane's time
 _VALUES_PER_ROW = 8
+_SUM_BYTES_PER_NODE = 4 * 32  # a demand job's running sums, a chunk's, and a checkpoint as it is written
 _FEWEST_CHECKED = 64  # a small object may be fields and not a set, and the metric checks each set exactly
 
 
@@ -49,7 +52,7 @@ async def answer_query(
     request: Request, model: type[QueryRequest], metric: Callable[[Engine, Graph, QueryRequest], Result]
 ) -> Response:
     service, admission = service_of(request), current_admission.get()
-    body = await read_body(request)
+    body = await read_fields(request)
 
     def work() -> Result:
         with phase("parse"):
@@ -92,6 +95,25 @@ def _admit(admission: Admission, engine: Engine, graph: Graph, query: OnGraph, l
     admission.expect(items * _sweeps(graph, query) * SECONDS_PER_ITEM)
     if isinstance(query, Query) and graph.node_count > _ALWAYS_CHEAP_NODES and not admission.is_in_last_lane:
         admission.expect(Factors(engine, graph).price(selected=True).flops / _FLOPS_PER_SECOND)
+    _admit_rows(graph, query, limits)
+
+
+@contextmanager
+def room_for_job(service: Service, graph: Graph, query: Query) -> Iterator[None]:
+    """A job takes no lane, but its memory counts as a request's does. It is held from the start, to refuse early."""
+    admission = Admission(service.lanes, service.engine.cache, service.threads)
+    token = current_admission.set(admission)
+    try:
+        with admission.until_done:
+            sums = _SUM_BYTES_PER_NODE * graph.node_count if isinstance(query, DemandQuery) else 0
+            admission.hold(graph_bytes(graph.node_count + graph.edge_count) + sums, admission.until_done)
+            _admit_rows(graph, query, service.limits)
+            yield
+    finally:
+        current_admission.reset(token)
+
+
+def _admit_rows(graph: Graph, query: object, limits: Limits) -> None:
     admit_answer(min(_answer_values(graph, query), limits.max_answer_values), limits)  # the metric counts exactly
 
 

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from io import BytesIO
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +14,7 @@ from pivotality.graph.model import Graph
 from pivotality.jobs.executor import Executor
 from pivotality.jobs.kinds import QUERY_MODELS, Task, compute
 from pivotality.metrics.engine import Engine
+from pivotality.metrics.queries import Query
 from pivotality.store.blob import read_blob
 from pivotality.store.graphs import GraphStore
 from pivotality.store.leases import Lease, LeaseLostError
@@ -37,6 +38,7 @@ class Tools(NamedTuple):
     graphs: GraphStore
     engine: Engine
     executor: Executor
+    room: Callable[[Graph, Query], AbstractContextManager[None]]  # holds a job's share of the memory budget
     describe: Callable[[Exception], Mapping[str, Any]]  # as an RFC 9457 problem
 
 
@@ -93,7 +95,8 @@ class Attempt:
         query = validated(QUERY_MODELS[lease.type], expanded(load_json(request)))
         task = Task(lease.type, graph, query, lease.read("checkpoint"), self._check, self._offer)
         try:
-            return compute(task, tools.engine, tools.executor)
+            with tools.room(graph, query):
+                return compute(task, tools.engine, tools.executor)
         except TooExpensiveError as error:
             if (flops := error.estimate.get("flops", 0)) <= tools.engine.max_flops:
                 raise

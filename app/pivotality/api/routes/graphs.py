@@ -7,7 +7,7 @@ import numpy as np
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from pivotality.api.admission import admit_answer
-from pivotality.api.exchange import Reply, admitted, json_object, read_body, respond
+from pivotality.api.exchange import Reply, admitted, json_object, read_fields, respond
 from pivotality.api.models import (
     FoundNode,
     GraphAnswer,
@@ -56,7 +56,7 @@ _FULL_EXAMPLE = {
 )
 async def store_graph(request: Request) -> Response:
     """Graphs never change. The ID is a hash of the content, so storing a graph twice is harmless."""
-    body = await read_body(request)
+    body = await read_fields(request)
 
     def work() -> Reply:
         with phase("parse"):

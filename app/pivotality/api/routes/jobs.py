@@ -4,13 +4,14 @@ import json
 import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
+from functools import partial
 from typing import Annotated, Any, cast
 
 from anyio import to_thread
 from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request, Response
 from starlette.responses import StreamingResponse
 
-from pivotality.api.exchange import Reply, admitted, json_object, read_body, respond
+from pivotality.api.exchange import Reply, admitted, json_object, read_fields, respond
 from pivotality.api.job_models import (
     REQUEST_MODELS,
     Envelope,
@@ -23,7 +24,7 @@ from pivotality.api.job_models import (
 )
 from pivotality.api.openapi import json_body
 from pivotality.api.problems import problem_response, problems
-from pivotality.api.querying import bounded
+from pivotality.api.querying import bounded, room_for_job
 from pivotality.api.service import Service, service_of
 from pivotality.catalog import EXAMPLE_ALIAS, EXAMPLE_JSON
 from pivotality.errors import InvalidFieldsError, PivotalityError
@@ -43,7 +44,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
     settings = service.settings
     store = JobStore(service.database, expiry_seconds=settings.job_expiry_seconds, max_queued=settings.max_queued_jobs)
-    tools = Tools(GraphStore(service.database), service.job_engine, service.job_executor, _problem)
+    room = partial(room_for_job, service)
+    tools = Tools(GraphStore(service.database), service.job_engine, service.job_executor, room, _problem)
     runner = app.state.job_runner = Runner(store, tools, settings)
     service.job_queue_depth = store.queue_depth
     runner.start()
@@ -85,7 +87,7 @@ async def submit_job(request: Request) -> Response:
 
     The job survives a restart. An inline graph is kept with it, and is not listed as stored.
     """
-    body, runner = await read_body(request), _runner(request)
+    body, runner = await read_fields(request), _runner(request)
 
     def work() -> Reply:
         job = runner.store.add(_new_job(service_of(request), body))
