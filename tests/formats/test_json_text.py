@@ -71,3 +71,13 @@ def test_nesting_is_limited():
 
 def test_a_byte_order_mark_and_very_long_integers_are_read():
     assert load_json(b"\xef\xbb\xbf[1, " + b"9" * 5000 + b"]") == [1, "9" * 5000]
+
+
+def test_a_huge_object_is_decoded_in_python_so_that_other_threads_run(monkeypatch):
+    monkeypatch.setattr(json_text, "_LONGEST_AT_ONCE", 10)
+    monkeypatch.setattr(json.scanner, "make_scanner", lambda _decoder: None)  # the one in C
+    value = {"a": {"b": [1, -2.5e-3, None, True]}, "é\n": "x"}
+    assert load_json(json.dumps(value).encode()) == value
+    assert load_json(b"[1, " + b"9" * 5000 + b"]") == [1, "9" * 5000]
+    with pytest.raises(InvalidInputError, match="line 2, byte 6"):
+        load_json(b'{"a": 1,\n"b": oops}')

@@ -10,6 +10,7 @@ import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from json import scanner
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from pivotality.errors import InvalidInputError, LimitExceededError
 MAX_DEPTH = 64
 SLICE_BYTES = 1 << 17
 _SLICE_ITEMS = 8192
+_LONGEST_AT_ONCE = 1 << 21  # characters: some tens of milliseconds in the C decoder
 _MAX_INT_DIGITS = 640  # Python converts this many under every setting
 
 _QUOTE, _COMMA, _OPEN_ARRAY, _CLOSE_ARRAY, _OPEN_OBJECT, _CLOSE_OBJECT = range(1, 7)
@@ -148,12 +150,22 @@ def _decode(text: bytes, parts: list[tuple[int, int] | bytes]) -> Any:
 
 
 def _parse(text: str) -> Any:
+    decoder = json.JSONDecoder if len(text) <= _LONGEST_AT_ONCE else _YieldingDecoder
     try:
-        return json.loads(text)
+        return json.loads(text, cls=decoder)
     except json.JSONDecodeError:
         raise
     except ValueError:  # Python refuses to convert a very long integer
-        return json.loads(text, parse_int=lambda digits: int(digits) if len(digits) <= _MAX_INT_DIGITS else digits)
+        return json.loads(text, cls=decoder, parse_int=lambda word: int(word) if len(word) <= _MAX_INT_DIGITS else word)
+
+
+class _YieldingDecoder(json.JSONDecoder):
+    """For a huge object or item, which has no slices. The scanner in Python is slower, but lets other threads run."""
+
+    def __init__(self, **options: Any) -> None:
+        # `dict(pairs)` would be one long call again.
+        super().__init__(object_pairs_hook=lambda pairs: {key: value for key, value in pairs}, **options)  # noqa: C416
+        self.scan_once = scanner.py_make_scanner(self)  # type: ignore[attr-defined]  # not in the stubs
 
 
 def _malformed(text: bytes, place: int, reason: str) -> InvalidInputError:
