@@ -201,7 +201,11 @@ def test_kinds_of_json(document, format, way):
 
 
 def test_a_bare_square_of_numbers_is_not_taken_for_edges():
-    assert refusal("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]") == (None, None)
+    assert refusal("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]") == (None, "format")
+    assert refusal("[[0, 1], [1, 0]]") == (None, "format")
+    assert edges(read("[[0, 1], [1, 0]]", format="json")) == [("0", "1", 1), ("1", "0", 1)]
+    assert edges(read("[[1, 2], [2, 3]]")) == [("1", "2", 1), ("2", "3", 1)]
+    assert edges(read("[[0, 1, 2], [0, 2, 0.5], [1, 2, 3]]")) == [("0", "1", 2), ("0", "2", 0.5), ("1", "2", 3)]
 
 
 def test_json_lines():
@@ -256,3 +260,13 @@ def test_what_networkx_writes(write, kind):
 
     assert listed((names[u], names[v], w) for u, v, w in edges(imported)) == listed(graph.edges(data="weight"))
     assert imported.graph.directed == graph.is_directed()
+
+
+def test_links_that_may_give_names_or_positions():
+    imported = read(json.dumps(nx.node_link_data(nx.DiGraph([(2, 0), (0, 1)]), name="name")))
+    assert (edges(imported), codes(imported)) == ([("0", "1", 1), ("2", "0", 1)], set())
+    imported = read('{"nodes": [{"name": 1}, {"name": 2}, {"name": 3}], "links": [{"source": 1, "target": 2}]}')
+    assert (edges(imported), codes(imported)) == ([("2", "3", 1)], {"ends-assumed"})
+    text = '{"nodes": ["a", "b"], "edges": [[0, 1]]}'
+    assert (edges(read(text)), codes(read(text))) == ([("0", "1", 1)], {"ends-assumed"})
+    assert edges(read(text, ends="position")) == [("a", "b", 1)]

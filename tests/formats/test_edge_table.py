@@ -128,7 +128,7 @@ def test_comments_can_be_named():
     assert ("# 1", "b", 1) in edges(read("a,b\n# 1,b\n", comment="none"))
 
 
-@pytest.mark.parametrize("name", ["length", "Distance (km)", "travel_time", "time", "cost", "duration_s"])
+@pytest.mark.parametrize("name", ["length", "Distance (km)", "travel_time", "time", "cost", "duration_s", "Seconds"])
 def test_lengths_and_times_are_costs(name):
     assert edges(read(f"from,to,{name}\na,b,7\n"), "weight", "cost") == [("a", "b", 1, 7)]
 
@@ -214,7 +214,7 @@ def test_the_sides_of_a_bipartite_konect_file_stay_apart():
     assert edges(read("% bip unweighted\n1 1\n2 1\n")) == [("L1", "R1", 1), ("L2", "R1", 1)]
 
 
-@pytest.mark.parametrize("other", ["paris", "Paris.", "Ｐaris"])
+@pytest.mark.parametrize("other", ["paris", "Paris.", "Paris;", "Ｐaris"])
 def test_names_that_look_alike_are_pointed_out(other):
     assert codes(read(f"from,to\nParis,b\nb,{other}\n")) == {"similar-names"}
 
@@ -256,3 +256,42 @@ def test_a_workbook_with_two_likely_sheets_needs_one_named():
     assert refusal(data) == (None, "sheet")
     assert edges(read(data, sheet="may")) == [("a", "b", 1)]
     assert refusal(data, sheet="2")[0] == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a,b,weight\na,b,2.5\nb,c,1250\n", TRIP),
+        ("a - b\nb - c\n", PAIRS),
+        ("0,1,2\na,b,2.5\nb,c,1250\n", TRIP),
+        (",0,1,2\n0,a,b,2.5\n1,b,c,1250\n", TRIP),
+        (",0,1\n0,0,1\n1,0,2\n2,1,2\n", [("0", "1", 1), ("0", "2", 1), ("1", "2", 1)]),
+        ("  source target  weight\n0      a      b     2.5\n1      b      c  1250.0", TRIP),
+        ("source,a\na,sink\nsource,sink\n", [("a", "sink", 1), ("source", "a", 1), ("source", "sink", 1)]),
+        ("source,a\nsource,sink\na,b\n", [("a", "b", 1), ("source", "a", 1), ("source", "sink", 1)]),
+    ],
+)
+def test_headers_and_rows_that_look_like_one_another(text, expected):
+    assert edges(read(text)) == expected
+
+
+@pytest.mark.parametrize("text", ["1,2\n%3,4\n2,3\n3,1\n", "% of a,b,2\nb,c,3\n"])
+def test_a_comment_that_fits_the_table_is_skipped_aloud(text):
+    assert codes(read(text)) == {"comments-assumed"}
+    assert read(text, comment="none").edge_count == read(text).edge_count + 1
+
+
+@pytest.mark.parametrize("text", ["(1, 2)\n(2, 3)\n", "[a,b]\n[b,c]\n"])
+def test_brackets_round_a_row_do_not_become_part_of_names(text):
+    assert refusal(text) == (1, None)
+
+
+def test_a_fraction_is_a_number_only_up_to_one():
+    assert edges(read("a,b,1/3\na,c,2/3\n")) == [("a", "b", 1 / 3), ("a", "c", 2 / 3)]
+    assert refusal("from,to,weight\na,b,24/12\n") == (2, "weight")
+
+
+def test_a_third_column_of_timestamps_is_pointed_out():
+    text = "a b 1082040961\nb c 1082155839\n"
+    assert codes(read(text)) == {"columns-assumed"}
+    assert codes(read(text, weight="3")) == codes(read(text, weight="none")) == set()

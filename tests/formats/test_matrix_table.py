@@ -22,6 +22,8 @@ NUMBERED = [("1", "2", 0.5), ("1", "3", 0.5), ("2", "3", 1)]
         ("a,b,c\n0,0.5,0.5\n0,0,1\n", CHAIN),
         ("a,0,0.5,0.5\nb,0,0,1\nc,0,0,0\n", CHAIN),
         ("0 0.5 0.5\n0 0 1\n0 0 0\n", NUMBERED),
+        ("0 1/2 1/2\n0 0 1\n0 0 0\n", NUMBERED),
+        (",a,b,c\na,0,1/2,2/4\nb,0,0,1\n", CHAIN),
         ("0.0e+00,5.0e-01,5.0e-01\n0.0e+00,0.0e+00,1.0e+00\n", NUMBERED),
         (",1,2,3\n1,0,0.5,0.5\n2,0,0,1\n", NUMBERED),
         ("1,2,3\n0,0.5,0.5\n0,0,1\n0,0,0\n", NUMBERED),
@@ -108,3 +110,36 @@ def test_a_matrix_larger_than_the_sample(has_top, has_left, prefix):
     text = "\n".join(map(",".join, [[""] * has_left + names] * has_top + rows))
     found = [(int(source.lstrip("n")), int(target.lstrip("n"))) for source, target, _ in edges(read(text))]
     assert sorted(found) == [(number, number % size + 1) for number in range(1, size + 1)]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("0 1 2\n1 2 3\n2 3 4\n", [("0", "1", 2), ("1", "2", 3), ("2", "3", 4)]),
+        ("0 1 2\n1 2 3\n2 3 4\n3 4 5\n", [("0", "1", 2), ("1", "2", 3), ("2", "3", 4), ("3", "4", 5)]),
+        ("0,1\n0,2\n1,0\n", [("0", "1", 1), ("0", "2", 1), ("1", "0", 1)]),
+        ("1 1 0.5\n1 2 0.5\n2 1 1\n", [("1", "1", 0.5), ("1", "2", 0.5), ("2", "1", 1)]),
+        ("NA 007 2\nNA None 0.5\n007 None 3\n", [("007", "None", 3), ("NA", "007", 2), ("NA", "None", 0.5)]),
+        ("NA,None\nNone,007\n", [("NA", "None", 1), ("None", "007", 1)]),
+        ("0,1,0\n0,0,1\n", [("1", "2", 1), ("2", "3", 1)]),
+        ("0 1\n1 1\n", [("1", "2", 1), ("2", "1", 1), ("2", "2", 1)]),
+        ("a,0,1\nb,0.5,0.5\n", [("a", "b", 1), ("b", "a", 0.5), ("b", "b", 0.5)]),
+        ("0,0,1,1\n1,0,0,1\n2,0,0,0\n", [("0", "1", 1), ("0", "2", 1), ("1", "2", 1)]),
+        ("s,1,2\n1,0,3\n2,4,0\n", [("1", "2", 3), ("2", "1", 4)]),
+        ("a,b\n0,1\n1,0\n", [("a", "b", 1), ("b", "a", 1)]),
+    ],
+)
+def test_a_small_table_of_numbers_gets_its_likelier_reading_aloud(text, expected):
+    imported = read(text)
+    assert (edges(imported), codes(imported)) == (expected, {"format-assumed"})
+    assert codes(read(text, format=imported.used["format"])) == set()
+
+
+@pytest.mark.parametrize("text", ["1 1 2\n1 2 3\n2 3 1\n", "0,NA,0\n1,0,1\n0,1,0\n"])
+def test_a_square_with_no_likelier_reading_is_refused(text):
+    assert refusal(text) == (1, "format")
+
+
+@pytest.mark.parametrize("first", ["s", "NA"])
+def test_some_labels_of_rows_may_be_numbers(first):
+    assert edges(read(f"{first},0,1,1\n007,0,0,1\n8,0,0,0\n")) == [("007", "8", 1), (first, "007", 1), (first, "8", 1)]

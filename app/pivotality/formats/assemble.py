@@ -14,7 +14,7 @@ from pivotality.graph.texts import Texts
 
 _MOST_COMPARED = 200_000  # past this many nodes, look-alike names are not looked for
 _INVISIBLE = "\xa0\u200b\ufeff"
-_TRIMMINGS = re.compile(r"[\x00-\x1f]|\.0*$")
+_TRIMMINGS = re.compile(r"[\x00-\x1f]|\.0*$|[,;]$")
 
 
 def assemble(draft: Draft, context: Context) -> tuple[Graph, int]:

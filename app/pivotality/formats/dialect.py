@@ -82,12 +82,17 @@ class Dialect:
             return False
         if cells[0] in ("#", "%") and self.delimiter != "space":
             return True
-        if self._has_numbered_nodes or _PROSE.match(line):
-            if self.delimiter == "space" or self._has_numbered_nodes or number == len(self.notes) + 1:
+        if _PROSE.match(line):
+            is_at_top = number == len(self.notes) + 1
+            if self.delimiter == "space" or self._has_numbered_nodes:
                 return False
-            if line[0] == "#":
-                self.first_commented_row = self.first_commented_row or number
+            if is_at_top or line[0] == "#":
+                if not is_at_top or (len(cells) > 2 and is_number(cells[-1])):
+                    self.first_commented_row = self.first_commented_row or number
                 return False
+        elif self._has_numbered_nodes:
+            self.first_commented_row = self.first_commented_row or number
+            return False
         if not _ESCAPED.match(line):
             self.first_marked_row = self.first_marked_row or number
         return True

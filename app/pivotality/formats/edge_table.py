@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pivotality.arrays import Mask
+from pivotality.arrays import Floats, Mask
 from pivotality.errors import quoted
 from pivotality.formats.cells import Block, Gathered, gather
 from pivotality.formats.csv_text import unguarded
 from pivotality.formats.draft import Context, Draft, at_lines, fault
-from pivotality.formats.header import Header, find_ends, find_header, is_numeric
+from pivotality.formats.header import Header, find_ends, find_header, is_counting, is_numeric
 from pivotality.formats.numbers import Column, read_amounts
 from pivotality.formats.records import is_one_way, two_way_rows
 from pivotality.formats.roles import AMOUNTS, amount_role, choose_amounts, plain
@@ -33,11 +33,14 @@ def read_edge_table(table: Table, context: Context) -> Draft:
     ends = find_ends(header, body, context)
     if not body:
         raise fault(header.line, "The table has a header and no edges.")
+    if not header.is_named and all(map(_is_bracketed, body)):
+        raise fault(body[0].line, "Each row is in brackets, which would become part of the names. Remove them.")
     context.used["header"] = header.is_named
     context.used["columns"]["source"], context.used["columns"]["target"] = (names[end] for end in ends)
     numeric = [column for column in range(len(names)) if column not in ends and is_numeric(body, column)]
     kind_column = _direction_column(header, body)
-    third = None if header.is_named else _third_column(header, ends, body, numeric, context)
+    has_names = header.is_named and not is_counting(names)
+    third = None if has_names else _third_column(header, ends, body, numeric, context)
     numeric = [column for column in numeric if column != kind_column]
     # A column that is blank in the sample may fill later.
     blank = [at for at, name in enumerate(names) if amount_role(name) and not any(row.cell(at) for row in body)]
@@ -73,6 +76,8 @@ def read_edge_table(table: Table, context: Context) -> Draft:
     hints = (row.cell(column) for row in body for column in numeric)
     is_list = not header.is_named and table.dialect.delimiter == "space"
     amounts = read_amounts(values, context, blanks="warn" if is_list or late else "refuse", hints=hints)
+    if third is not None and context.options.weight is None and "weight" in amounts:
+        _warn_of_timestamps(amounts["weight"], context)
     source, target = columns[ends[0]], columns[ends[1]]
     if names == OWN_HEADER:
         source, target = _unguarded(source), _unguarded(target)
@@ -81,6 +86,12 @@ def read_edge_table(table: Table, context: Context) -> Draft:
         draft.two_way = two_way_rows(Column(names[kind_column], columns[kind_column], blame), None)
     _heed_notes(draft, [note for line, note in table.dialect.notes.items() if line < body[0].line], context)
     return draft
+
+
+def _is_bracketed(row: Row) -> bool:
+    """Such as `(1, 2)`, but not `(a),(b)`."""
+    first, last = row.cells[0], row.cells[-1]
+    return first[:1] + last[-1:] in ("()", "[]") and last[-1] not in first and first[0] not in last
 
 
 def _direction_column(header: Header, body: list[Row]) -> int | None:
@@ -133,8 +144,9 @@ def _even_rows(blocks: Iterator[Block], header: Header, late: int | None, contex
 
 def _only_edges(table: Gathered, header: Header, ends: tuple[int, int], context: Context) -> Gathered:
     """Without totals and footnotes at the end, or the headers that joining files leaves."""
-    is_skipped = np.full(len(table.lines), header.is_named)
-    for column, cells in table.columns.items() if header.is_named else ():
+    has_words = header.is_named and not is_counting(header.names)  # under `0,1`, the row `0,1` is an edge
+    is_skipped = np.full(len(table.lines), has_words)
+    for column, cells in table.columns.items() if has_words else ():
         is_skipped &= _equals(cells, header.names[column])
     source, target = (table.columns[end] for end in ends)
     whole = np.flatnonzero((source.lengths > 0) & (target.lengths > 0))
@@ -166,6 +178,13 @@ def _warn_of_counts(first: Row, edge_count: int, context: Context) -> None:
     if is_shaped_so and cells[0].isdecimal() and cells[-1] == str(edge_count - 1) and edge_count > 3:
         message = f"Line {first.line} was read as an edge. If it counts the nodes and edges, put a # before it."
         context.warn("header-assumed", message)
+
+
+def _warn_of_timestamps(weights: Floats, context: Context) -> None:
+    """SNAP's temporal networks have seconds since 1970 where other lists have a weight."""
+    if weights.min() >= 6e8 and weights.max() <= 2.2e9:
+        message = "The third column was read as the weight, but looks like timestamps. If so, pass `weight=none`."
+        context.warn("columns-assumed", message)
 
 
 def _unguarded(names: Texts) -> Texts:

@@ -10,7 +10,7 @@ from pivotality.formats.numbers import MISSING_WORDS, is_number
 from pivotality.formats.roles import amount_role, find_column, is_bookkeeping, named_ends, require_column
 from pivotality.formats.sample import MAX_TITLE_ROWS, Row, Table, margin
 
-_ARROWS = ("->", "--", "-->", "→", "=>")
+_ARROWS = ("->", "-", "--", "-->", "→", "=>")
 
 
 class Header(NamedTuple):
@@ -35,8 +35,9 @@ def find_header(table: Table, context: Context) -> Header:
         width = max(len(row.cells) for row in rows[top:])
         return Header([str(number) for number in range(1, width + 1)], False, top, rows[top].line)
     names, body = rows[found].cells, rows[found + 1 :]
-    if body and all(len(row.cells) == len(names) + 1 and row.cells[0] == str(at) for at, row in enumerate(body, 1)):
-        names = ["", *names]  # R numbers its rows, and gives that column no name
+    numbered = enumerate(body, int(bool(body) and body[0].cells[0] != "0"))
+    if body and all(len(row.cells) == len(names) + 1 and row.cells[0] == str(at) for at, row in numbered):
+        names = ["", *names]  # R and pandas number the rows that they print, and give that column no name
     return Header(names, True, found + 1, rows[found].line)
 
 
@@ -49,11 +50,12 @@ def _known_header(rows: list[Row], context: Context) -> int | None:
         if (ends := named_ends(row.cells)) is None:
             continue
         body = rows[at + 1 :]
-        nodes = {other.cell(end) for other in body for end in ends[:2]}
-        recurs = row.cells[ends.source] in nodes or row.cells[ends.target] in nodes
-        has_number = any(map(is_number, row.cells))
         # Rows of the same shape above it are data, unless they lack the numbers that those below it have.
-        follows_data = any(_is_like(above, body[0] if body else row) for above in rows[:at])
+        data_above = [above for above in rows[:at] if _is_like(above, body[0] if body else row)]
+        follows_data = bool(data_above)
+        nodes = {other.cell(end) for other in (*data_above, *body) for end in ends[:2]}
+        recurs = row.cells[ends.source] in nodes or row.cells[ends.target] in nodes or (follows_data and not body)
+        has_number = any(map(is_number, row.cells))
         if ends.is_sure and not (has_number and (recurs or len(row.cells) == 3)) and not (follows_data and recurs):
             return at
         if not (recurs or has_number or follows_data) and body:
@@ -104,6 +106,11 @@ def _looks_like_header(row: Row, body: list[Row], context: Context) -> bool:
     first = margin([row, *body])
     if not row.cell(first) and all(other.cell(first).isdecimal() for other in body):
         return True  # pandas numbers its rows under an empty corner
+    if is_counting(row.cells) and not any(is_number(other.cell(end)) for other in body for end in (0, 1)):
+        _warn_of_header(row, True, context)
+        return True
+    if _names_numbers(row, body) and any(map(amount_role, row.cells[first + 2 :])):
+        return True  # even if its other words are nodes too, as in `a,b,weight`
     nodes = {other.cell(end) for other in body for end in (first, first + 1)}
     if row.cell(first) in nodes or row.cell(first + 1) in nodes or any(map(is_number, row.cells)):
         return False
@@ -114,6 +121,12 @@ def _looks_like_header(row: Row, body: list[Row], context: Context) -> bool:
         return True
     _warn_of_header(row, False, context)
     return False
+
+
+def is_counting(names: list[str]) -> bool:
+    """Whether these are `0,1,2`, as pandas heads columns that have no names, perhaps after the corner of its index."""
+    names = names[names[:1] == [""] :]
+    return len(names) > 1 and names == [str(at) for at in range(len(names))]
 
 
 def _warn_of_header(row: Row, is_header: bool, context: Context) -> None:
@@ -138,8 +151,10 @@ def find_ends(header: Header, body: list[Row], context: Context) -> tuple[int, i
     first = margin(body)
     if known is not None:
         free = [known.source, known.target]
+    elif is_counting(names):
+        free = [names.index("0"), names.index("1")]
     elif not header.is_named:
-        has_arrows = all(row.cell(first + 1) in _ARROWS for row in body)
+        has_arrows = len(names) > first + 2 and all(row.cell(first + 1) in _ARROWS for row in body)
         free = [first, first + 1 + has_arrows]
     else:
         free = [at for at, name in enumerate(names) if not is_bookkeeping(name) and not amount_role(name)]

@@ -44,10 +44,9 @@ def from_networkx(
 
 def from_matrix(matrix: Any, directed: bool = True, names: Sequence[Hashable] | None = None) -> Graph:
     """Entry (i, j) is the weight from node i to node j. The nodes are `names`, a data frame's index, or 0, 1, 2..."""
-    if names is None and hasattr(matrix, "columns") and hasattr(matrix, "loc"):
-        if set(matrix.index) != set(matrix.columns):
-            raise InvalidInputError("A data frame must be a square matrix whose rows and columns have the same labels.")
-        names, matrix = list(matrix.index), matrix.loc[:, matrix.index]
+    if hasattr(matrix, "columns") and hasattr(matrix, "index"):
+        labels, matrix = _aligned(matrix)
+        names = labels if names is None else names
     entries = _entries(matrix)
     size = entries.shape[0]
     if names is not None and len(names) != size:
@@ -60,6 +59,19 @@ def from_matrix(matrix: Any, directed: bool = True, names: Sequence[Hashable] | 
     kept = (entries.data > 0) & (directed | (entries.row <= entries.col))
     ids = _distinct_ids(range(size) if names is None else names)
     return build_graph(ids, entries.row[kept], entries.col[kept], directed=directed, weight=entries.data[kept])
+
+
+def _aligned(frame: Any) -> tuple[list[str], Any]:
+    """A data frame's labels, and its values with the columns in the order of the rows.
+
+    Labels match as text, since `read_csv` makes numbers of those down the side and not of those along the top.
+    """
+    down, across = _distinct_ids(frame.index), _distinct_ids(frame.columns)
+    if set(down) != set(across):
+        message = "A data frame's rows and columns must have the same labels. For its bare values, give `.to_numpy()`."
+        raise InvalidInputError(message)
+    place = {label: column for column, label in enumerate(across)}
+    return down, np.asarray(frame)[:, [place[label] for label in down]]
 
 
 def _entries(matrix: Any) -> Any:

@@ -9,6 +9,7 @@ from pivotality.errors import InvalidInputError, LimitExceededError, Unsupported
 from pivotality.formats.draft import Context, Draft, listed
 from pivotality.formats.json_items import JsonItems
 from pivotality.formats.json_text import LongArray, load_json, slices
+from pivotality.formats.matrix_shape import are_plain_edges
 from pivotality.formats.native import EDGE_FIELDS, NODE_FIELDS
 from pivotality.formats.numbers import Column, node_numbers, numbers
 from pivotality.formats.options import Format
@@ -80,10 +81,9 @@ def _load(text: bytes) -> Any:
 
 def _graph_object(document: Any, context: Context) -> dict[str, Any]:
     """The object with the lists, under whatever wraps it."""
-    if isinstance(document, list) and len(document) > 1 and all(_has_numbers(row, len(document)) for row in document):
-        raise InvalidInputError(
-            'This square of numbers may be a matrix. Send a matrix as CSV, or edges as {"edges": …}.'
-        )
+    if context.options.format is None and _may_be_matrix(document):
+        message = "This square of numbers may be a matrix. Send a matrix as CSV, or pass `format=json` for edges."
+        raise InvalidInputError(message, field="format")
     if isinstance(document, list | LongArray):
         return {"elements": document}
     if not isinstance(document, dict):
@@ -99,8 +99,15 @@ def _graph_object(document: Any, context: Context) -> dict[str, Any]:
     return document
 
 
+def _may_be_matrix(rows: Any) -> bool:
+    if not isinstance(rows, list) or len(rows) < 2 or not all(_has_numbers(row, len(rows)) for row in rows):
+        return False
+    return len(rows) > 3 or rows == [[0, 1], [1, 0]] or not are_plain_edges(np.array(rows, dtype=np.float64))
+
+
 def _has_numbers(row: Any, count: int) -> bool:
-    return isinstance(row, list) and len(row) == count and all(isinstance(value, int | float) for value in row)
+    is_sized = isinstance(row, list) and len(row) == count
+    return is_sized and all(isinstance(value, int | float) and abs(value) < 1e300 for value in row)
 
 
 def _format(reader: JsonItems, is_plain: bool, context: Context) -> Format:
@@ -128,16 +135,25 @@ def _node_ids(reader: JsonItems, document: dict[str, Any], is_plain: bool, conte
             ids = Texts.of_naturals(np.arange(count))
     if asked is not None or not reader.has_number_ends or not count or not len(reader.edges):
         return ids, asked == "position"
-    if reader.has_short_items and is_plain:
-        return ids, False
     ends = Texts.joined([reader.edges.column(SOURCE), reader.edges.column(TARGET)])
     positions = numbers(ends)
     if not ((positions >= 0) & (positions < count)).all():
         return ids, False
-    if key is None or isinstance(document.get("graph"), list):  # networkx wrote that list while it wrote positions
+    if isinstance(document.get("graph"), list):  # networkx wrote that list while it wrote positions
         return ids, True
     places = Texts.joined([ids, ends]).distinct()[1]
     is_known = np.isin(places[count:], places[:count])
+    if reader.has_short_items and is_plain:
+        if not is_known.any():
+            message = "The edges name no listed node, so their ends are more nodes. If not, pass `ends=position`."
+            context.warn("ends-assumed", message)
+        return ids, False
+    if key is None:
+        if not is_known.all() or np.array_equal(places[positions.astype(np.int64)], places[count:]):
+            return ids, True
+        if "multigraph" not in document:  # networkx gives names, and D3 positions
+            context.warn("ends-assumed", "Links were read as positions in `nodes`. If they are names, pass `ends=id`.")
+        return ids, "multigraph" not in document
     if is_known.all() or (is_plain and is_known.any()):
         return ids, False
     if is_known.any() or is_plain:

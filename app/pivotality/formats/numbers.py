@@ -19,6 +19,7 @@ _WIDEST = 32
 _NUMBER = re.compile(
     r"(?=[+-]?\.?\d)([+-]?(?:[1-9]\d{0,2}([, '’])\d{3}(?:\2\d{3})*|\d*)(?:\.\d*)?(?:[eE][+-]?\d+)?) ?(%?)", re.ASCII
 )
+_FRACTION = re.compile(r"([1-9]\d{0,2})/([1-9]\d{0,2})", re.ASCII)
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
 _SWAP_TEXT_MARKS = str.maketrans(",.", ".,")
 _IS_PLAIN = np.isin(np.arange(256), list(b"0123456789.+-eE"))
@@ -31,14 +32,15 @@ class Column(NamedTuple):
 
 
 def number(text: str) -> float:
-    """The value of text with a decimal point, such as `1,234.5`, `1e-3` or `25%`. NaN if it has none."""
+    """The value of text with a decimal point, such as `1,234.5`, `1e-3`, `25%` or `1/3`. NaN if it has none."""
     if len(text) > 400:
         return math.nan
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     match = _NUMBER.fullmatch(text.strip())
     if match is None:
-        return math.nan
+        parts = _FRACTION.fullmatch(text.strip())  # only a probability, as other such text is a date or a name
+        return int(parts[1]) / int(parts[2]) if parts and int(parts[1]) <= int(parts[2]) else math.nan
     value = float(match[1].replace(match[2], "") if match[2] else match[1])
     return value / 100 if match[3] else value
 

@@ -53,6 +53,7 @@ _SIGNATURES: list[tuple[bytes, Format]] = [
 _NOT_READ = [
     (rb"(?:\s++|(?://|#)[^\n]*+|/\*.*?\*/)*+(?:strict\s++)?(?:di)?graph\b[^\n{,;]*+\s*+\{", "Graphviz DOT"),
     (rb"\s*+nodedef>", "GDF"),
+    (rb"(?:\s++|#[^\n]*+)*+LEDA\.GRAPH\s", "LEDA's format"),
     (rb"\s*+(?i:dl)[\s,]++(?i:n[rc]?)\s*+=", "UCINET DL"),
     (rb"\s*+<(?i:!doctype html|html)", "a web page, perhaps one that shows the file"),
     (rb"\s*+<(?:[?!]|[\w:]++(?:\s++[\w:]++=|>\s*+<\w++[\s>/][^\n]*?[</=]))", "XML that is neither GraphML nor GEXF"),

@@ -56,7 +56,8 @@ _NOT_AMOUNT_WORDS = _set("id start end stamp date zone type unit units label dep
 _AMOUNT_WORDS = {
     "weight": "weight weights wt w count counts value probability prob p frequency freq n strength rate "
     "gewicht anzahl poids peso",
-    "cost": "cost costs length len distance dist time traveltime duration delay latency km miles meters metres minutes",
+    "cost": "cost costs length len distance dist time traveltime duration delay latency km miles meters metres "
+    "minutes seconds hours",
     "capacity": "capacity cap bandwidth",
 }
 _RANKS = {
