@@ -1,4 +1,6 @@
-"""Chains on 0, 1, 2, ... whose answers grow or shrink exponentially with their length."""
+"""A die, and chains on 0, 1, 2, ... whose answers grow or shrink exponentially with their length."""
+
+DIE = {"edges": [["roll", "roll", 2], ["roll", "odd", 3], ["roll", "six", 1]]}
 
 
 def uphill(length, odds):

@@ -8,10 +8,9 @@ from hypothesis import strategies as st
 
 from pivotality.formats.native import graph_from_json
 from tests.metrics.asking import ask_avoidance, check_avoidance
+from tests.metrics.chains import DIE
 from tests.oracle.accuracy import warning_codes
 from tests.oracle.strategies import KINDS, scenarios, seeded
-
-DIE = {"edges": [["roll", "roll", 2], ["roll", "odd", 3], ["roll", "six", 1]]}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -6,12 +6,11 @@ from hypothesis import strategies as st
 
 from pivotality.errors import InvalidInputError
 from pivotality.formats.native import graph_from_json
+from tests.metrics.chains import DIE
 from tests.metrics.querying import ALL_KINDS, ask, cases, may_be_null, unshrunk
 from tests.oracle import Network, Walk
 from tests.oracle.accuracy import assert_matches, assert_ranked
 from tests.oracle.network import node_set
-
-DIE = {"edges": [["roll", "roll", 2], ["roll", "odd", 3], ["roll", "six", 1]]}
 
 
 @st.composite

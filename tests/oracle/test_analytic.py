@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 
 from tests import oracle
+from tests.metrics.chains import DIE
 from tests.oracle import Walk
 from tests.oracle.strategies import KINDS, scenarios, seeded
 
-DIE = {"edges": [["roll", "roll", 2], ["roll", "odd", 3], ["roll", "six", 1]]}
 EXAMPLE_1 = {"edges": [[1, 2], [2, 3], [3, 4], [1, 5], [5, 4], [4, 1]]}
 
 

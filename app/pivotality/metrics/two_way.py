@@ -18,7 +18,7 @@ from pivotality.metrics.walk import Walk
 
 _Planes = tuple[tuple[Floats, ...], ...]
 _ONE = Dual.constant(1.0)
-_TIGHT = PROMISE / 3  # a score divides one sum by another, so each has a share of the promise
+_TIGHT = 0.99 * PROMISE  # refining doubles the work, so it is kept for what would not be accepted
 
 
 class _End(NamedTuple):
@@ -37,7 +37,7 @@ def either_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
     above, below = np.empty((2, 4, len(arcs)))
     _cramer(tuple(each.planes for each in i), tuple(each.planes for each in j), above, below)
     crossing = Dual.of(above) / Dual.of(below)
-    if len(loose := np.flatnonzero(~(_is_tight(crossing.value) & _is_tight(crossing.slope)))):
+    if len(loose := np.flatnonzero(~_is_tight(crossing))):
         refined = _refined(*(_End._make(each[loose] for each in end) for end in (i, j)))
         for first, second in ((crossing.value, refined.value), (crossing.slope, refined.slope)):
             better = ~(first.error[loose] <= second.error) & np.isfinite(second.error)
@@ -45,8 +45,11 @@ def either_way(walk: Walk, green: Green, arcs: Indices) -> Dual:
     return crossing
 
 
-def _is_tight(result: Bounded) -> Mask:
-    return result.error <= _TIGHT * result.value
+def _is_tight(crossing: Dual) -> Mask:
+    """Relative errors add in a quotient: in f'/f, and in f/q_s, where q_s is taken to be as accurate as f."""
+    value, slope = (part.error / np.abs(part.value) for part in (crossing.value, crossing.slope))
+    tight: Mask = value + np.maximum(value, slope) <= _TIGHT
+    return tight
 
 
 def _ends(walk: Walk, green: Green, arcs: Indices) -> tuple[_End, _End]:
