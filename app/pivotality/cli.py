@@ -35,5 +35,5 @@ def serve(
     run_server(host, port, allow_unauthenticated=allow_unauthenticated)
 
 
-app.command()(queries.rank)
-app.command()(queries.avoidance)
+app.command(short_help="Rank a file's nodes or links, from a source to a target.")(queries.rank)
+app.command(short_help="Measure the walks that reach a target and avoid some nodes.")(queries.avoidance)

@@ -79,3 +79,8 @@ def test_swagger_ui_needs_no_other_host(client):
     assert len(assets) >= 2
     assert all(asset.startswith("/static") and client.get(asset).status_code == 200 for asset in assets)
     assert '"validatorUrl": null' in page
+
+
+def test_no_two_schemas_share_a_name(client):
+    """FastAPI would tell them apart by their modules, and generated clients would carry those."""
+    assert [name for name in client.get("/openapi.json").json()["components"]["schemas"] if "__" in name] == []

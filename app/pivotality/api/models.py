@@ -5,20 +5,17 @@ The `...Body` models only describe a graph in the spec. `formats.native` reads i
 
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, SkipValidation, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, SkipValidation, WithJsonSchema
 from typing_extensions import TypedDict
 
 from pivotality.formats.native import MAX_NAME_LENGTH
 from pivotality.graph.fields import NodeName, NonNegative, Notice
 from pivotality.metrics.answers import Label
+from pivotality.metrics.queries import Closed
 from pivotality.store.graphs import GraphSummary
 
 
-class _Closed(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-
-class NodeBody(_Closed):
+class NodeBody(Closed):
     """A node with a label or a position."""
 
     id: NodeName = Field(description="The node's ID, which is not empty. An integer is taken as its decimal text.")
@@ -27,7 +24,7 @@ class NodeBody(_Closed):
     y: FiniteFloat | None = Field(None, description="The position from bottom to top, such as latitude. Needs `x`.")
 
 
-class EdgeBody(_Closed):
+class EdgeBody(Closed):
     """An edge in full."""
 
     source: NodeName = Field(description="The ID of the node that it leaves.")
@@ -37,7 +34,7 @@ class EdgeBody(_Closed):
     capacity: NonNegative = Field(default_factory=float, description="The most that it can carry. Default: the weight.")
 
 
-class GraphBody(_Closed):
+class GraphBody(Closed):
     """A graph. Parallel edges, loops and dead ends are all allowed."""
 
     name: str | None = Field(None, max_length=MAX_NAME_LENGTH, description="A name to list it by. No part of its ID.")
@@ -56,7 +53,7 @@ class OnGraph(BaseModel):
     )
 
 
-class PageParameters(_Closed):
+class PageParameters(Closed):
     limit: Annotated[
         Annotated[int, Field(ge=0)] | None,
         BeforeValidator(lambda text: None if text == "null" else text),

@@ -3,13 +3,14 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from pivotality.api.exchange import respond
 from pivotality.api.models import Warnings
 from pivotality.api.problems import problems
 from pivotality.graph.examples import EXAMPLES, MAX_PATH_COUNT, MAX_PATH_LENGTH, MAX_PORTS, example_body
+from pivotality.metrics.queries import Closed
 
 router = APIRouter(prefix="/v1/examples", tags=["Examples"])
 
@@ -22,9 +23,7 @@ ExampleName = Annotated[
 ]
 
 
-class ExampleParameters(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class ExampleParameters(Closed):
     l2: int | None = Field(
         None, description=f"For `example-2`: the edges in each path from k2, 1 to {MAX_PATH_LENGTH}. Default: 2."
     )
@@ -51,7 +50,7 @@ class ExampleList(TypedDict):
     warnings: Warnings
 
 
-class PlacedNode(TypedDict):
+class ExampleNode(TypedDict):
     """A node of an example."""
 
     id: Annotated[str, Field(description="The node's ID.")]
@@ -64,7 +63,7 @@ class ExampleGraph(TypedDict):
 
     name: Annotated[str, Field(description="A name to list it by.")]
     directed: Annotated[bool, Field(description="Whether an edge goes one way only.")]
-    nodes: Annotated[list[PlacedNode], Field(description="Every node, with a position that draws well.")]
+    nodes: Annotated[list[ExampleNode], Field(description="Every node, with a position that draws well.")]
     edges: Annotated[
         list[list[str | int]], Field(description="Each is `[source, target]` or `[source, target, weight]`.")
     ]
