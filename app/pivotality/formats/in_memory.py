@@ -1,7 +1,7 @@
 """Graphs that a Python program already holds: networkx graphs, and NumPy or SciPy matrices."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -42,14 +42,17 @@ def from_networkx(
     )
 
 
-def from_matrix(matrix: Any, directed: bool = True, names: Sequence[Hashable] | None = None) -> Graph:
+def from_matrix(matrix: Any, directed: bool = True, names: Iterable[Hashable] | None = None) -> Graph:
     """Entry (i, j) is the weight from node i to node j. The nodes are `names`, a data frame's index, or 0, 1, 2..."""
+    if not isinstance(directed, bool | np.bool_):
+        raise InvalidInputError("`directed` must be True or False.", field="directed")
     if hasattr(matrix, "columns") and hasattr(matrix, "index"):
         labels, matrix = _aligned(matrix)
         names = labels if names is None else names
     entries = _entries(matrix)
     size = entries.shape[0]
-    if names is not None and len(names) != size:
+    ids = _distinct_ids(range(size) if names is None else names)
+    if len(ids) != size:
         raise InvalidInputError(f"Give one name for each of the {size:,} rows.", field="names")
     if len(bad := np.flatnonzero(~(np.isfinite(entries.data) & (entries.data >= 0)))):
         where = f"({entries.row[bad[0]]}, {entries.col[bad[0]]})"
@@ -57,8 +60,7 @@ def from_matrix(matrix: Any, directed: bool = True, names: Sequence[Hashable] | 
     if not directed and (entries != entries.T).nnz:
         raise InvalidInputError("An undirected graph's matrix is symmetric, and this one is not.", field="directed")
     kept = (entries.data > 0) & (directed | (entries.row <= entries.col))
-    ids = _distinct_ids(range(size) if names is None else names)
-    return build_graph(ids, entries.row[kept], entries.col[kept], directed=directed, weight=entries.data[kept])
+    return build_graph(ids, entries.row[kept], entries.col[kept], directed=bool(directed), weight=entries.data[kept])
 
 
 def _aligned(frame: Any) -> tuple[list[str], Any]:
