@@ -6,6 +6,7 @@ PROGRAM = """
 import gc
 from numba.core.dispatcher import Dispatcher
 from pivotality.graph.build import build_graph
+from pivotality.linalg.precompile import precompile
 from pivotality.metrics.engine import Engine
 from pivotality.metrics.registry import QUERIES
 from pivotality.metrics.warmup import warm_up
@@ -17,6 +18,7 @@ def compiled():
 warm_up()
 before = compiled()
 assert before
+precompile()  # it must ask for the same signatures, or its work would be wasted
 walk = {"source": {"a": 1, "b": 2}, "target": ["d", "e"], "avoid": "f", "remove": {"edges": [["a", "b"]]}}
 asked = {
     "pivotality": {"source": "a", "target": "d", "measure": "cost", "compare": ["ch", "shp", "mf"]},

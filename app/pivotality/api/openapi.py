@@ -13,12 +13,14 @@ from pivotality.api.problems import Problem, problems
 
 _REFERENCE = "#/components/schemas/{model}"
 _BEARER = {"type": "http", "scheme": "bearer", "description": "A full or read-only key, if the service has keys."}
+_BODIES: dict[str, type[BaseModel]] = {}  # their schemas are slow to make, so they wait until the spec is asked for
 
 
 def json_body(model: type[BaseModel], examples: Mapping[str, object]) -> dict[str, Any]:
     """The `openapi_extra` of a route with this body. Swagger UI fills in the first example."""
     named = {summary.lower().replace(" ", "-"): {"summary": summary, "value": v} for summary, v in examples.items()}
-    schema = model.model_json_schema(ref_template=_REFERENCE)
+    _BODIES[model.__name__] = model
+    schema = {"$ref": _REFERENCE.format(model=model.__name__)}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema, "examples": named}}}}
 
 
@@ -31,13 +33,12 @@ def complete_spec(app: FastAPI) -> None:
 def _completed(spec: dict[str, Any]) -> dict[str, Any]:
     schemas = spec["components"]["schemas"]
     _register(TypeAdapter(Problem).json_schema(ref_template=_REFERENCE), schemas)
+    for model in _BODIES.values():
+        _register(model.model_json_schema(ref_template=_REFERENCE), schemas)
     spec["components"]["securitySchemes"] = {"key": _BEARER}
     for path, operations in spec["paths"].items():
         for method, operation in operations.items():
             _describe_guards(method.upper(), path, operation)
-            content = operation.get("requestBody", {}).get("content", {}).get("application/json")
-            if content is not None:
-                content["schema"] = _register(content["schema"], schemas)
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     return spec
 
@@ -54,7 +55,6 @@ def _describe_guards(method: str, path: str, operation: dict[str, Any]) -> None:
     operation["responses"] = dict(sorted((responses | operation["responses"]).items()))
 
 
-def _register(schema: dict[str, Any], schemas: dict[str, Any]) -> dict[str, str]:
+def _register(schema: dict[str, Any], schemas: dict[str, Any]) -> None:
     schemas.update(schema.get("$defs", {}))
     schemas[schema["title"]] = {key: value for key, value in schema.items() if key != "$defs"}
-    return {"$ref": _REFERENCE.format(model=schema["title"])}

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from pivotality.arrays import Floats, Indices, Mask, Offsets
 
@@ -49,13 +48,13 @@ def sum_at(places: Indices | Offsets, vectors: Points, size: int) -> Points:
 def nearest_gaps(points: Points, nth: int = 1) -> Floats:
     """Each point's distance from its nth nearest other. There must be that many."""
     rows = as_rows(points)
-    return np.asarray(KDTree(rows).query(rows, k=nth + 1)[0])[:, nth]
+    return np.asarray(_nearest(rows, nth + 1)[0])[:, nth]
 
 
 def pushes(points: Points, reach: float, neighbours: int = _NEIGHBOURS) -> Points:
     """Per point: the sum, over its nearest others, of the move that would put that one at `reach`."""
     rows = as_rows(points)
-    others = np.asarray(KDTree(rows).query(rows, k=min(neighbours + 1, len(points)))[1]).reshape(len(points), -1)
+    others = np.asarray(_nearest(rows, min(neighbours + 1, len(points)))[1]).reshape(len(points), -1)
     away = points[:, None] - points[others]
     is_on_top = (away == 0) & (others != np.arange(len(points))[:, None])
     away = np.where(is_on_top, 1e-6 * reach * directions(len(points))[:, None], away)
@@ -78,3 +77,9 @@ def spread(points: Points, gap: float, movable: Mask | bool = True, rounds: int 
             break
         points = points + step
     return points
+
+
+def _nearest(rows: Floats, count: int) -> tuple[object, object]:
+    from scipy.spatial import KDTree  # it would add a tenth of a second to every start
+
+    return KDTree(rows).query(rows, k=count)
