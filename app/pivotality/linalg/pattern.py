@@ -54,6 +54,10 @@ def product(pattern: Pattern, entries: Floats, vector: Floats) -> Floats:
     return out
 
 
+def row_sums(pattern: Pattern, entries: Floats) -> Floats:
+    return product(pattern, entries, np.ones(pattern.size))
+
+
 @inner
 def look_ahead(queue: Indices, done: int, end: int, start: Indices, ends: Indices) -> None:
     """For a breadth-first search: fetch the lists of the nodes that are soon to leave the queue."""

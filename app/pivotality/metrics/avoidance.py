@@ -4,7 +4,7 @@ import numpy as np
 
 from pivotality.arrays import Floats
 from pivotality.graph.model import Graph
-from pivotality.linalg.pattern import product
+from pivotality.linalg.pattern import row_sums
 from pivotality.metrics import includes
 from pivotality.metrics.answers import AvoidanceAnswer, Classical
 from pivotality.metrics.engine import Engine
@@ -86,10 +86,9 @@ def _ends(walk: Walk, green: Green, row: Bounded) -> Floats:
 def _classical(walk: Walk, green: Green, row: Bounded, report: Report) -> Classical:
     if (walk.reach.reached & ~walk.can_stop).any():
         return {"hitting_time": None, "hitting_cost": None}
-    chain, means = walk.chain, []
+    chain, going, means = walk.chain, walk.reach.reached & ~walk.stopped, []
     for slopes in (chain.slopes("time"), chain.costs):
-        per_visit = product(chain.pattern, slopes.entries, np.ones(chain.pattern.size))
-        going = walk.reach.reached & ~walk.stopped
+        per_visit = row_sums(chain.pattern, slopes.entries)
         free = not (going.any() if slopes.free is None else going[chain.pattern.tail[~slopes.free]].any())
         means.append(green.accept_mean(row.scaled(per_visit).total(), slopes, free))
     report.expect(*means)

@@ -62,7 +62,8 @@ def _outcome(walk: Walk, report: Report) -> Outcome:
 
 def _touching(walk: Walk, around: Walk, members: Indices) -> Outcome:
     probability, time = _through(walk, around, members, "time")
-    return Outcome(probability, time, _through(walk, around, members, "cost")[1])
+    is_cost_time = walk.chain.costs.name == "time" and walk.chain.costs.unit == 1  # every step costs 1
+    return Outcome(probability, time, time if is_cost_time else _through(walk, around, members, "cost")[1])
 
 
 def _through(walk: Walk, around: Walk, members: Indices, measure: Measure) -> tuple[float, float]:

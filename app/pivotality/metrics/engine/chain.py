@@ -10,7 +10,7 @@ from pivotality.graph.arcs import Arcs, arcs_of
 from pivotality.graph.model import Graph
 from pivotality.graph.removal import Removal
 from pivotality.linalg.components import strong_components
-from pivotality.linalg.pattern import Pattern, product
+from pivotality.linalg.pattern import Pattern, row_sums
 from pivotality.metrics.engine.bounded import Dual
 from pivotality.metrics.queries import Measure
 
@@ -69,7 +69,7 @@ def build_chain(graph: Graph, removal: Removal | None) -> Chain:
     weight = arcs.merge(np.add, edge_weight)
     costs = _costs(graph.edges.cost[arcs.edge], edge_weight, weight, arcs)
     symmetric = isinstance(exponent, int) and (not graph.directed or _is_symmetric(pattern, weight, costs.entries))
-    degree = product(pattern, weight, np.ones(pattern.size))
+    degree = row_sums(pattern, weight)
     count, component = strong_components(pattern)
     root, root_slack = _roots(pattern, weight, component, count, symmetric)
     return Chain(arcs, weight, degree, exponent, costs, symmetric, component, root, root_slack)
@@ -110,7 +110,7 @@ def _roots(pattern: Pattern, weight: Floats, component: Indices, count: int, sym
         is_open[leaving[leaving != component[pattern.head]]] = True
     closed = ~is_open[component]
     moves = np.where(pattern.tail == pattern.head, 0.0, weight)  # a self-loop takes time, but leads nowhere
-    flow = outflow = product(pattern, moves, np.ones(pattern.size))
+    flow = outflow = row_sums(pattern, moves)
     if not symmetric and outflow[closed].any():
         steps = np.divide(moves, outflow[pattern.tail], out=np.zeros(len(moves)), where=moves > 0)
         flow = closed.astype(np.float64)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pivotality.arrays import Floats, Indices
-from pivotality.linalg.pattern import product
+from pivotality.linalg.pattern import row_sums
 from pivotality.metrics.engine.bounded import Bounded
 from pivotality.metrics.engine.chain import Slopes
 from pivotality.metrics.engine.choice import solved_together
@@ -40,7 +40,7 @@ def _detours(walk: Walk, nodes: Indices, slopes: Slopes) -> tuple[Floats, Floats
     leaving = slice(pattern.start[target], pattern.start[target + 1])
     first_step = Start(pattern.head[leaving], chain.weight[leaving] / chain.degree[target])
     in_class = chain.component == chain.component[target]
-    per_visit = product(pattern, slopes.entries, np.ones(pattern.size))
+    per_visit = row_sums(pattern, slopes.entries)
     free = slopes.free is not None and bool(slopes.free[nodes_in(in_class[pattern.tail])].all())
 
     def read(green: Green, excursion: Green) -> tuple[Floats, Floats]:
